@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation.engine.coverage import mark_covered
 from continuation.engine.records import Mark, Solver, Stop, Track
-from continuation.engine.segments import mark_covered
 from continuation.engine.tracing import trace
 
 FAILURES = (Stop.NO_CONVERGENCE, Stop.STEP_LIMIT)

@@ -10,10 +10,10 @@ from continuation.analysis.hopf import critical_frequency, refine_hopf
 from continuation.analysis.local import Local
 from continuation.analysis.network import Network
 from continuation.analysis.window import Window
+from continuation.engine.coverage import SAME_POINT
 from continuation.engine.linalg import EPSILON
 from continuation.engine.newton import ROUNDING
 from continuation.engine.records import Mark, Stop
-from continuation.engine.segments import SAME_POINT
 from continuation.results.diagram import Branch, BranchPoint, Fold, Hopf
 
 R0Along = Callable[[np.ndarray], np.ndarray]

@@ -22,6 +22,7 @@ from continuation.analysis.window import Reach, Window, set_axis
 from continuation.engine.records import Mark, Stop
 from continuation.engine.switching import step_off
 from continuation.engine.tracing import begin
+from continuation.engine.unrolled import use_unrolled
 
 MAX_BRANCHES = 200
 # Relative distances from a branch point at which to start the new branch, in order of preference.
@@ -57,6 +58,8 @@ class Network:
         self._unexplored: deque[Curve] = deque()
         set_axis(problem.limits, problem.size, reach, window)
         problem.track.count = 0
+        if infect:
+            use_unrolled(problem.solver)
 
     def grow_from(self, points: np.ndarray, searched: bool = False) -> bool:
         """Trace all that is connected to these equilibria. Return whether any of it is new."""

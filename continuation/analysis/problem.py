@@ -65,6 +65,7 @@ class Problem:
         self.limits.equilibria, self.limits.landing = True, LANDING
         self.set_max_step(DEFAULT_MAX_STEP)
         self.track.count = 0
+        self.solver.linear.unrolled_solve = self.solver.spectrum.unrolled_size = 0
 
     def set_max_step(self, max_step: float) -> None:
         self.limits.max_step = max_step

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from continuation.analysis.problem import Problem
+from continuation.engine.coverage import SAME_POINT
 from continuation.engine.faces import viable_face
 from continuation.engine.search import NOTHING_HELD, search
-from continuation.engine.segments import SAME_POINT
 from continuation.engine.tracing import begin
 from continuation.model import graph
 from continuation.model.structure import Structure
@@ -113,7 +113,7 @@ def solve_from(
     found, floors = np.zeros(len(points), bool), floor[:-1].copy()
     if not signed:
         floor[:-1] = 0.0
-    search(problem.solver, points, held, not signed, found)
+    search(problem.solver, points, held, not signed, np.empty_like(held), found)
     floor[:-1] = floors
     return points[found]
 

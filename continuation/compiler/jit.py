@@ -46,12 +46,14 @@ def _ignoring_literals(compiled: Any) -> Any:
 
 @intrinsic
 def call(typing_context: Any, address: Any, arrays: Any) -> Any:
-    """Call the C function at `address` with a pointer to each of a tuple of arrays."""
+    """Call the C function at `address` with a pointer to each of a tuple of arrays or structs."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         values = cgutils.unpack_tuple(builder, arguments[1])
         pointers = [
             context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.Array)
+            else value
             for kind, value in zip(arrays, values, strict=True)
         ]
         prototype = ir.FunctionType(ir.VoidType(), [pointer.type for pointer in pointers])

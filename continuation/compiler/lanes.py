@@ -1,83 +1,172 @@
-"""Operations on short rows, eight numbers at a time.
+"""Eight numbers as one value, so that eight independent problems are solved in step.
 
-LLVM vectorises a loop only when it is long enough to pay for the checks round it, and a row of a
-small model never is. These touch whole blocks, so each row's storage must be `padded`.
+In compiled code `Lanes` have the arithmetic of a float, and a comparison gives a mask. LLVM fits
+them to whatever vector registers the processor has.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+import math
+import operator
+from collections.abc import Callable
+from typing import Annotated, Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
-from numba.extending import intrinsic
+from numba.core import types
+from numba.core.imputils import lower_builtin, lower_cast
+from numba.core.typeconv import Conversion
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, models, register_model
+from numba.np.arrayobj import populate_array
+from numpy.typing import NDArray
+
+from continuation.compiler.values import DOUBLE, WORD, Value
 
 LANES = 8
-_WORD = ir.IntType(64)
-_BLOCK, _PLACES = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(_WORD, LANES)
+BLOCK = ir.VectorType(DOUBLE, LANES)
+Lanes: TypeAlias = Any
+
+
+class _VectorType(types.Type):
+    def __init__(self, element: Any, name: str) -> None:
+        self.element = element
+        super().__init__(name)
+
+    def can_convert_from(self, typing_context: Any, other: Any) -> Any:
+        return Conversion.safe if other == self.element else None
+
+
+LANES_TYPE, _MASK_TYPE = _VectorType(types.float64, "lanes"), _VectorType(types.boolean, "mask")
+# To Python these are arrays of floats with one more axis, from `aligned_zeros`.
+LaneVector = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 1, "C")]
+LaneMatrix = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 2, "C")]
+
+
+def aligned_zeros(*shape: int) -> NDArray[np.float64]:
+    """An array that starts a cache line."""
+    storage = np.zeros(math.prod(shape) + LANES)
+    first = -(storage.ctypes.data // storage.itemsize) % LANES
+    return storage[first : first + math.prod(shape)].reshape(shape)
 
 
 def padded(size: int) -> int:
     return -(-size // LANES) * LANES
 
 
-def _spread(builder: Any, value: Any, kind: Any) -> Any:
-    first = builder.insert_element(ir.Constant(kind, ir.Undefined), value, _WORD(0))
-    zeros = ir.Constant(ir.VectorType(ir.IntType(32), LANES), [0] * LANES)
-    return builder.shuffle_vector(first, first, zeros)
+def padded_zeros(size: int) -> NDArray[np.float64]:
+    """A vector whose storage goes on to the end of its last block."""
+    return aligned_zeros(padded(size))[:size]
 
 
-@contextmanager
-def _blocks(
-    context: Any, builder: Any, kinds: Any, rows: Any, start: Any, stop: Any
-) -> Iterator[tuple[list[Any], Any]]:
-    """Loop over the blocks from `start` to `stop`: each row's pointer, and the lanes in range."""
-    first = builder.and_(start, _WORD(-LANES))
-    with cgutils.for_range_slice(builder, first, stop, _WORD(LANES)) as (offset, _):
-        data = [
-            context.make_array(k)(context, builder, r).data
-            for k, r in zip(kinds, rows, strict=True)
-        ]
-        pointers = [builder.bitcast(builder.gep(d, [offset]), _BLOCK.as_pointer()) for d in data]
-        places = builder.add(
-            _spread(builder, offset, _PLACES), ir.Constant(_PLACES, list(range(LANES)))
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: _VectorType) -> None:
+        super().__init__(
+            manager, kind, ir.VectorType(manager[kind.element].get_value_type(), LANES)
         )
-        from_start = builder.icmp_signed(">=", places, _spread(builder, start, _PLACES))
-        before_stop = builder.icmp_signed("<", places, _spread(builder, stop, _PLACES))
-        yield pointers, builder.and_(from_start, before_stop)
+
+
+def spread(builder: Any, value: Any) -> Any:
+    """Emit one value into every lane."""
+    undefined = ir.Constant(ir.VectorType(value.type, LANES), ir.Undefined)
+    first = builder.insert_element(undefined, value, WORD(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)([0] * LANES))
+
+
+@lower_cast(types.Float, _VectorType)
+def _from_float(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
+    return spread(builder, value)
+
+
+def _define(
+    function: Callable[..., Any], emit: Callable[..., Value], operands: list[Any], result: Any
+) -> None:
+    @infer_global(function)
+    class Typing(AbstractTemplate):
+        def generic(self, arguments: Any, names: Any) -> Any:
+            return result(*operands) if operands[0] in arguments else None
+
+    @lower_builtin(function, *operands)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return emit(*(Value(builder, each) for each in arguments)).code
+
+
+for _name in ("add", "sub", "mul", "truediv"):
+    for _function in (getattr(operator, _name), getattr(operator, f"i{_name}")):
+        _define(_function, getattr(operator, _name), [LANES_TYPE] * 2, LANES_TYPE)
+for _function in (operator.neg, abs):
+    _define(_function, _function, [LANES_TYPE], LANES_TYPE)
+for _function in (operator.lt, operator.gt):
+    _define(_function, _function, [LANES_TYPE] * 2, _MASK_TYPE)
+_define(operator.eq, Value.equals, [LANES_TYPE] * 2, _MASK_TYPE)
+_define(operator.and_, operator.and_, [_MASK_TYPE] * 2, _MASK_TYPE)
+_define(operator.invert, operator.invert, [_MASK_TYPE], _MASK_TYPE)
 
 
 @intrinsic
-def subtract_multiple(
-    typing_context: Any, target: Any, source: Any, factor: Any, start: Any, stop: Any
-) -> tuple[Any, Callable[..., Any]]:
-    """`target[start:stop] -= factor*source[start:stop]`"""
+def in_all_lanes(typing_context: Any, number: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return spread(builder, arguments[0])
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        factors = _spread(builder, values[2], _BLOCK)
-        with _blocks(context, builder, (target, source), values[:2], *values[3:]) as (rows, lanes):
-            old, other = (builder.load(row, align=8) for row in rows)
-            new = builder.fsub(old, builder.fmul(factors, other))
-            builder.store(builder.select(lanes, new, old), rows[0], align=8)
-        return context.get_dummy_value()
-
-    return types.void(target, source, types.float64, types.int64, types.int64), generate
+    return LANES_TYPE(types.float64), generate
 
 
 @intrinsic
-def exchange(
-    typing_context: Any, first: Any, second: Any, stop: Any
-) -> tuple[Any, Callable[..., Any]]:
-    """Swap two rows, at least as far as `stop`."""
+def where(typing_context: Any, mask: Any, if_true: Any, otherwise: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(*arguments)
 
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        with _blocks(context, builder, (first, second), values[:2], _WORD(0), values[2]) as (
-            rows,
-            _,
-        ):
-            blocks = [builder.load(row, align=8) for row in rows]
-            for block, row in zip(blocks, reversed(rows), strict=True):
-                builder.store(block, row, align=8)
-        return context.get_dummy_value()
+    return LANES_TYPE(_MASK_TYPE, LANES_TYPE, LANES_TYPE), generate
 
-    return types.void(first, second, types.int64), generate
+
+@intrinsic
+def bits(typing_context: Any, mask: Any) -> Any:
+    """An integer with a bit for each lane, the first lane's lowest."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.zext(builder.bitcast(arguments[0], ir.IntType(LANES)), WORD)
+
+    return types.int64(_MASK_TYPE), generate
+
+
+@intrinsic
+def total(typing_context: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        terms = [builder.extract_element(arguments[0], WORD(lane)) for lane in range(LANES)]
+        while half := len(terms) // 2:
+            terms = list(map(builder.fadd, terms[:half], terms[half:]))
+        return terms[0]
+
+    return types.float64(LANES_TYPE), generate
+
+
+def _view(source: Any, target: Any, shape: Callable[[Value], list[Value]]) -> Any:
+    """An intrinsic's signature and code. `shape` gives the view's from the source's length."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array = context.make_array(source)(context, builder, arguments[0])
+        view = context.make_array(target)(context, builder)
+        item = context.get_abi_sizeof(context.get_data_type(target.dtype))
+        populate_array(
+            view,
+            data=builder.bitcast(array.data, view.data.type),
+            shape=[each.code for each in shape(Value(builder, array.nitems))],
+            strides=[WORD(LANES * item), WORD(item)][-target.ndim :],
+            itemsize=WORD(item),
+            meminfo=None,
+        )
+        return view._getvalue()
+
+    return target(source), generate
+
+
+@intrinsic
+def numbers(typing_context: Any, vector: Any) -> Any:
+    """A `LaneVector` seen as a matrix of floats, with a column for each lane."""
+    return _view(vector, types.float64[:, ::1], lambda length: [length, length.like(LANES)])
+
+
+@intrinsic
+def blocks(typing_context: Any, vector: Any) -> Any:
+    """A vector from `padded_zeros` seen as a `LaneVector`. The padding must be left at zero."""
+    target, shift = types.Array(LANES_TYPE, 1, "C"), LANES.bit_length() - 1
+    return _view(vector, target, lambda length: [(length + (LANES - 1)) >> shift])

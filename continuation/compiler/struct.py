@@ -65,10 +65,15 @@ class Struct:
         if isinstance(kind, StructType):
             words[start] = value._address
         elif isinstance(kind, types.Array):
-            right_form = value.dtype == _DTYPES[kind.dtype] and value.ndim == kind.ndim
+            # An item of any other type is a vector of floats, along one more axis.
+            dtype, axes = (
+                _DTYPES.get(kind.dtype, np.float64),
+                kind.ndim + (kind.dtype not in _DTYPES),
+            )
+            right_form = value.dtype == dtype and value.ndim == axes
             if not (right_form and value.flags.c_contiguous):
                 raise TypeError(f"{name} must be an {kind}")
-            for offset, word in enumerate((value.ctypes.data, *value.shape)):
+            for offset, word in enumerate((value.ctypes.data, *value.shape[: kind.ndim])):
                 words[start + offset] = word
         object.__setattr__(self, name, value)
 

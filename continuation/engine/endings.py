@@ -3,12 +3,12 @@
 import math
 
 from continuation.compiler.jit import kernel
-from continuation.engine.linalg import copy, fill
+from continuation.engine.linalg import copy
 from continuation.engine.newton import copy_point, correct, evaluate, same_piece, tangent_at
+from continuation.engine.prediction import forget_shape, predict
 from continuation.engine.records import Solver, Stop
 from continuation.engine.scaling import shifted
 from continuation.engine.stability import assess
-from continuation.engine.stepping import predict
 
 GOES_ON = 0
 # A state whose tangent component is below minus this is vanishing.
@@ -55,7 +55,7 @@ def land(solver: Solver) -> int:
 def round_corner(solver: Solver) -> bool:
     """From a point just short of a corner, put one just beyond it in `solver.trial`."""
     point, trial, beyond, floor = solver.point, solver.trial, solver.event, solver.limits.floor
-    fill(solver.curvature, 0.0)
+    forget_shape(solver)
     predict(solver, _PROBE)
     evaluate(solver.system, trial.x)
     copy_point(trial, beyond)

@@ -22,7 +22,7 @@ _PROBE_SIZES = (1e-20, 1.0, 1e20)
 def pivot_totals(solver: Solver, x: Vector) -> bool:
     """Let each total stand in for the equation of its largest state. False if one cannot hold."""
     face, size = solver.face, solver.system.size
-    totals = face.totals
+    totals, face.independent = face.totals, face.count
     for i in range(size):
         face.total_in_row[i] = -1
     for t in range(len(totals)):
@@ -37,6 +37,7 @@ def pivot_totals(solver: Solver, x: Vector) -> bool:
                 return False
             continue
         face.total_in_row[pivot] = t
+        face.independent -= 1
         divisor = totals[t, pivot]
         for i in range(size + 1):
             totals[t, i] /= divisor
@@ -163,7 +164,7 @@ def viable_face(solver: Solver, x: Vector, size: float) -> None:
                 x[i] = _generic(probe, i) if x[i] != 0.0 else 0.0
             run_at(system, system.probe, x, system.probe_output)
             for i in range(system.size):
-                fed[i] += system.probe_output[system.size + i] != -math.inf
+                fed[i] += system.probe_output[system.size + i] != 0.0
         changed = False
         for i in range(system.size):
             if x[i] != 0.0 and fed[i] == 0.0:

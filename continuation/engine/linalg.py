@@ -3,7 +3,8 @@
 import math
 
 from continuation.compiler.jit import call, kernel
-from continuation.compiler.lanes import exchange, subtract_multiple
+from continuation.compiler.lanes import blocks, in_all_lanes, total
+from continuation.compiler.rows import exchange, subtract_multiple
 from continuation.compiler.struct import Indices, Matrix, Vector
 from continuation.engine.records import Spectrum
 
@@ -15,6 +16,21 @@ _NO_VECTORS = ord("N")
 def copy(source: Vector, target: Vector) -> None:
     for i in range(min(len(source), len(target))):
         target[i] = source[i]
+
+
+@kernel
+def copy_blocks(source: Vector, target: Vector) -> None:
+    """For padded vectors of one length, as is `dot`."""
+    for b in range(len(blocks(source))):
+        blocks(target)[b] = blocks(source)[b]
+
+
+@kernel
+def dot(first: Vector, second: Vector) -> float:
+    products = in_all_lanes(0.0)
+    for b in range(len(blocks(first))):
+        products += blocks(first)[b] * blocks(second)[b]
+    return float(total(products))
 
 
 @kernel
@@ -65,24 +81,37 @@ def eliminate_below(a: Matrix, size: int, k: int) -> None:
 
 
 @kernel
-def solve(lu: Matrix, size: int, pivots: Indices, b: Vector, z: Vector) -> None:
-    """Solve for b in place. The inverse's last column, a tangent, comes in z at no extra cost."""
+def read_places(pivots: Indices, size: int, places: Indices) -> int:
+    """Where the exchanges in `pivots` take each row. Return the permutation's sign."""
+    sign = 1
+    for k in range(size):
+        places[k] = k
+    for k in range(size - 1, -1, -1):
+        if pivots[k] != k:
+            places[k], places[pivots[k]], sign = places[pivots[k]], places[k], -sign
+    return sign
+
+
+@kernel
+def substitute(lu: Matrix, size: int, b: Vector) -> None:
+    """Solve in place for a right side whose rows are already exchanged."""
     for i in range(size):
-        z[i] = 1.0 if i == size - 1 else 0.0
-    for i in range(size):
-        row = pivots[i]
-        value, other = b[row], z[row]
-        b[row], z[row] = b[i], z[i]
+        value = b[i]
         for j in range(i):
             value -= lu[i, j] * b[j]
-            other -= lu[i, j] * z[j]
-        b[i], z[i] = value, other
+        b[i] = value
     for i in range(size - 1, -1, -1):
-        value, other = b[i], z[i]
+        value = b[i]
         for j in range(size - 1, i, -1):
             value -= lu[i, j] * b[j]
-            other -= lu[i, j] * z[j]
-        b[i], z[i] = value * lu[i, i], other * lu[i, i]
+        b[i] = value * lu[i, i]
+
+
+@kernel
+def solve(lu: Matrix, size: int, pivots: Indices, b: Vector) -> None:
+    for i in range(size):
+        b[i], b[pivots[i]] = b[pivots[i]], b[i]
+    substitute(lu, size, b)
 
 
 @kernel

@@ -7,10 +7,12 @@ from continuation.compiler.struct import Vector
 from continuation.engine.linalg import (
     EPSILON,
     copy,
+    copy_blocks,
     factorise,
     largest,
     last_row_norm_of_inverse,
-    solve,
+    read_places,
+    substitute,
 )
 from continuation.engine.records import Point, Solver, System
 from continuation.engine.scaling import local_scale
@@ -44,11 +46,11 @@ def evaluate(system: System, x: Vector) -> None:
 
 @kernel
 def copy_point(source: Point, target: Point) -> None:
-    copy(source.x, target.x)
-    copy(source.tangent, target.tangent)
+    copy_blocks(source.x, target.x)
+    copy_blocks(source.tangent, target.tangent)
     copy(source.corners, target.corners)
-    copy(source.dampings, target.dampings)
-    copy(source.growth, target.growth)
+    copy_blocks(source.dampings, target.dampings)
+    copy_blocks(source.growth, target.growth)
     target.turning, target.noise = source.turning, source.noise
     target.orientation, target.log_determinant = source.orientation, source.log_determinant
     target.unstable, target.pair_sign = source.unstable, source.pair_sign
@@ -99,20 +101,38 @@ def residual(solver: Solver, x: Vector, state: int) -> float:
 
 
 @kernel
+def _is_unrolled(solver: Solver) -> bool:
+    return solver.linear.unrolled_solve != 0 and solver.face.count == solver.system.size
+
+
+@kernel
 def _refactorise(solver: Solver, point: Point) -> bool:
+    """Leave the inverse's last column, which lies along the branch, in `linear.spare`."""
     face, linear = solver.face, solver.linear
     count = face.count
     measure_scale(solver, point.x)
+    if linear.has_places and _is_unrolled(solver):
+        call(linear.unrolled_factorise, (solver, point.tangent, point.x, point.x))
+        if linear.pivots_held:
+            return True
     for row in range(count):
         assemble_row(solver, row)
     for k in range(count + 1):
         linear.matrix[count, k] = point.tangent[face.coordinates[k]]
-    return factorise(linear.matrix, count + 1, linear.pivots)
+    linear.has_places = False
+    if not factorise(linear.matrix, count + 1, linear.pivots):
+        return False
+    linear.exchange_sign = read_places(linear.pivots, count + 1, linear.places)
+    linear.has_places = _is_unrolled(solver)
+    for k in range(count + 1):
+        linear.spare[k] = 1.0 if k == linear.places[count] else 0.0
+    substitute(linear.matrix, count + 1, linear.spare)
+    return True
 
 
 @kernel
 def _read_tangent(solver: Solver, point: Point) -> None:
-    """Take the tangent and the determinant from the last solution."""
+    """Take the tangent and the determinant from a new factorisation."""
     face, linear = solver.face, solver.linear
     count, lu, z = face.count, linear.matrix, linear.spare
     squares = 0.0
@@ -134,11 +154,9 @@ def _read_determinant(solver: Solver, point: Point, length: float) -> None:
     """Scaled so that it gives det J when multiplied by the tangent's parameter component."""
     linear, count = solver.linear, solver.face.count
     # The pivots are stored as reciprocals.
-    product, logarithm = linear.matrix[count, count] / length, 0.0
+    product, logarithm = linear.exchange_sign * linear.matrix[count, count] / length, 0.0
     for k in range(count):
         product *= linear.matrix[k, k] * linear.row_weights[k] * linear.scale[k]
-        if linear.pivots[k] != k:
-            product = -product
         if not 1e-100 < abs(product) < 1e100:
             logarithm += math.log(abs(product))
             product = math.copysign(1.0, product)
@@ -151,7 +169,6 @@ def tangent_at(solver: Solver, point: Point) -> bool:
     """Replace the tangent of the point last evaluated, without moving it."""
     if not _refactorise(solver, point):
         return False
-    _newton_step(solver, point.x)
     _read_tangent(solver, point)
     return True
 
@@ -179,13 +196,23 @@ def _zero_states_stay_zero(solver: Solver) -> bool:
 def _newton_step(solver: Solver, x: Vector) -> float:
     """Solve for the correction with the present factorisation; return the residual's size."""
     face, linear = solver.face, solver.linear
-    count, step = face.count, linear.right
+    count, step, places = face.count, linear.right, linear.places
     for k in range(count):
-        step[k] = -residual(solver, x, face.coordinates[k]) * linear.row_weights[k]
-    step[count] = 0.0
-    misfit = largest(step, count)
-    solve(linear.matrix, count + 1, linear.pivots, step, linear.spare)
+        step[places[k]] = -residual(solver, x, face.coordinates[k]) * linear.row_weights[k]
+    step[places[count]] = 0.0
+    misfit = largest(step, count + 1)
+    if _is_unrolled(solver):
+        call(linear.unrolled_solve, (solver, step, step, step))
+    else:
+        substitute(linear.matrix, count + 1, step)
     return misfit
+
+
+@kernel
+def newton_step_at(solver: Solver, point: Point) -> bool:
+    """Leave in `linear.right` the first correction that `correct` would make."""
+    evaluate(solver.system, point.x)
+    return _refactorise(solver, point) and _newton_step(solver, point.x) < math.inf
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 
+from continuation.compiler.lanes import LaneMatrix, LaneVector
 from continuation.compiler.struct import Flags, FortranIntegers, Indices, Matrix, Struct, Vector
 
 
@@ -56,16 +57,13 @@ class System(Struct):
     probe_output: Vector
 
     balance: int
-    balance_output: Vector
-    imbalances: Vector  # log(gain/loss) of each equation
-    imbalance_sensitivities: Vector
-    imbalance_jacobian: Matrix
 
 
 class Face(Struct):
     """Which states are free on the present branch. The others are exactly zero."""
 
     count: int
+    independent: int  # the free states less the totals that tie them
     coordinates: Indices  # the free states, then the parameter
     free: Flags
     totals: Matrix  # the system's, reduced so that each has a pivot of its own
@@ -99,6 +97,34 @@ class Linear(Struct):
     spare: Vector
     row_weights: Vector
     scale: Vector
+    places: Indices  # where the pivoting put each row
+    exchange_sign: int
+    has_places: bool
+    unrolled_factorise: int  # these two are 0 if there is no such code
+    unrolled_solve: int
+    pivots_held: bool
+
+
+class Batch(Struct):
+    """The search's Newton iterations, one in each lane."""
+
+    x: LaneVector
+    parameters: LaneVector
+    direction: LaneVector
+    output: LaneVector  # of the kernel `balance`; the next three are views of it
+    ratios: LaneVector  # gain/loss of each equation
+    sensitivities: LaneVector
+    jacobian: LaneMatrix
+    scale: LaneVector
+    matrix: LaneMatrix  # bordered, and followed by two right sides
+    point: Vector  # a copy of one lane's x
+    rows: Indices  # the start that each lane came from
+
+    # One item each.
+    held: LaneVector
+    stride: LaneVector
+    least_misfit: LaneVector
+    iterations: LaneVector
 
 
 class Spectrum(Struct):
@@ -115,6 +141,14 @@ class Spectrum(Struct):
     dgeev: int
     integers: FortranIntegers
     work: Vector
+    order: Indices  # of the rows and columns in the last Hessenberg form
+    has_order: bool
+    unrolled_routh: int
+    unrolled_size: int  # 0 if there is no such code
+    pivots_held: bool
+    stride: int
+    constant: float
+    ones: Vector
 
 
 class Limits(Struct):
@@ -152,6 +186,7 @@ class Solver(Struct):
     face: Face
     limits: Limits
     linear: Linear
+    batch: Batch
     spectrum: Spectrum
     start: Point
     start_is_stable: bool
@@ -163,7 +198,11 @@ class Solver(Struct):
     previous: Point
     step: float
     miss: float  # how far the last prediction was from the branch
+    moved: Vector  # the last step, in local scale
     curvature: Vector
+    quadratic: Vector  # the predictor's coefficients
+    cubic: Vector
     trend: float  # the relative growth of the parameter's slope over the last step
     steady: bool
     chord: Vector
+    offset: Vector

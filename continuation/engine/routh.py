@@ -1,19 +1,22 @@
 """Count unstable eigenvalues without computing them: Hessenberg form, then Routh's table."""
 
 from continuation.compiler.jit import kernel
-from continuation.compiler.lanes import exchange, subtract_multiple
-from continuation.compiler.struct import Matrix, Vector
+from continuation.compiler.rows import exchange, subtract_multiple
+from continuation.compiler.struct import Indices, Matrix, Vector
 
 
 @kernel
-def reduce_to_hessenberg(a: Matrix, size: int) -> None:
-    """Stabilised elementary similarities (Martin and Wilkinson 1968)."""
+def reduce_to_hessenberg(a: Matrix, size: int, order: Indices) -> None:
+    """Stabilised elementary similarities (Martin and Wilkinson 1968). Exchanges go in `order`."""
+    for k in range(size):
+        order[k] = k
     for k in range(1, size - 1):
         best, most = k, abs(a[k, k - 1])
         for i in range(k + 1, size):
             if abs(a[i, k - 1]) > most:
                 best, most = i, abs(a[i, k - 1])
         if best != k:
+            order[k], order[best] = order[best], order[k]
             exchange(a[k], a[best], size)
             for i in range(size):
                 a[i, k], a[i, best] = a[i, best], a[i, k]

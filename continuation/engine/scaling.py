@@ -7,7 +7,10 @@ may change sign has a positive floor, below which it is measured linearly.
 
 import math
 
+from continuation.compiler.elementary import exp, log
 from continuation.compiler.jit import kernel
+from continuation.compiler.lanes import bits, blocks, where
+from continuation.compiler.struct import Vector
 
 
 @kernel
@@ -29,3 +32,28 @@ def gap(start: float, end: float, floor: float) -> float:
     if floor == 0.0:
         return 0.0 if start == end else math.log(end / start)
     return math.asinh(end / floor) - math.asinh(start / floor)
+
+
+@kernel
+def shift_all(x: Vector, floor: Vector, steps: Vector, out: Vector) -> None:
+    """`shifted` for padded vectors. A zero with no floor stays zero."""
+    floors = 0
+    for b in range(len(blocks(x))):
+        blocks(out)[b] = blocks(x)[b] * exp(blocks(steps)[b])
+        floors |= bits(blocks(floor)[b] > 0.0)
+    for i in range(len(x) if floors else 0):
+        if floor[i] != 0.0:
+            out[i] = shifted(x[i], floor[i], steps[i])
+
+
+@kernel
+def gap_all(start: Vector, end: Vector, floor: Vector, out: Vector) -> None:
+    """`gap` for padded vectors. It is zero from a zero with no floor."""
+    floors = 0
+    for b in range(len(blocks(start))):
+        first = blocks(start)[b]
+        blocks(out)[b] = where(first == 0.0, 0.0, log(blocks(end)[b] / first))
+        floors |= bits(blocks(floor)[b] > 0.0)
+    for i in range(len(start) if floors else 0):
+        if floor[i] != 0.0:
+            out[i] = gap(start[i], end[i], floor[i])

@@ -56,7 +56,7 @@ def _load_inverse(solver: Solver) -> float:
         column = spectrum.matrix[i]
         fill(column, 0.0)
         column[i] = weights[i]
-        solve(lu, size, spectrum.kept, column, linear.spare)
+        solve(lu, size, spectrum.kept, column)
         norm = max(norm, largest(column, size))
     return norm
 

@@ -2,7 +2,7 @@
 
 import math
 
-from continuation.compiler.jit import kernel
+from continuation.compiler.jit import call, kernel
 from continuation.engine.drift import has_drifted_little, match_determinant
 from continuation.engine.faces import measure_growth
 from continuation.engine.linalg import EPSILON, copy, fill
@@ -22,23 +22,48 @@ def _determinant_sign(solver: Solver, point: Point, size: int) -> int:
 
 
 @kernel
-def _count_cheaply(solver: Solver, point: Point) -> bool:
-    """False where the count cannot be trusted."""
+def _routh_unrolled(solver: Solver, point: Point) -> bool:
+    spectrum, system = solver.spectrum, solver.system
+    matrix, scale = system.jacobian, solver.linear.scale
+    if spectrum.unrolled_size < system.size:
+        load_jacobian(solver)
+        matrix, scale = spectrum.matrix, spectrum.ones
+    spectrum.stride = matrix.shape[1]
+    call(spectrum.unrolled_routh, (solver, matrix, scale, point.dampings))
+    return spectrum.pivots_held
+
+
+@kernel
+def _routh(solver: Solver, point: Point, size: int, determinant: float) -> float:
+    """Put Routh's ratios in `dampings`. Return the constant term that `determinant` replaced."""
     spectrum = solver.spectrum
-    size = load_jacobian(solver)
-    reduce_to_hessenberg(spectrum.matrix, size)
-    if size > MAX_ROUTH_SIZE:
-        return _count_by_drift(solver, point)
+    unrolled = size == spectrum.unrolled_size and solver.face.count == solver.system.size
+    spectrum.constant = determinant
+    if unrolled and spectrum.has_order and _routh_unrolled(solver, point):
+        return spectrum.constant
+    reduce_to_hessenberg(spectrum.matrix, load_jacobian(solver), spectrum.order)
+    spectrum.has_order = unrolled
     characteristic_polynomial(spectrum.matrix, size, spectrum.table)
     coefficients = spectrum.table[size]
+    constant, coefficients[0] = coefficients[0], determinant
+    routh_ratios(coefficients, size, point.dampings)
+    return float(constant)
+
+
+@kernel
+def _count_cheaply(solver: Solver, point: Point) -> bool:
+    """False where the count cannot be trusted."""
+    spectrum, size = solver.spectrum, solver.face.independent
+    if size > MAX_ROUTH_SIZE:
+        reduce_to_hessenberg(spectrum.matrix, load_jacobian(solver), spectrum.order)
+        return _count_by_drift(solver, point)
     bordered = math.exp(point.log_determinant)
     slope = max(abs(point.tangent[solver.system.size]), EPSILON)
     determinant = _determinant_sign(solver, point, size) * bordered * slope
     # The constant term is the first to lose digits, and LU gives it independently.
-    if not abs(coefficients[0] - determinant) < (1e-3 * slope + 1e-11) * bordered < math.inf:
+    constant = _routh(solver, point, size, determinant)
+    if not abs(constant - determinant) < (1e-3 * slope + 1e-11) * bordered < math.inf:
         return False
-    coefficients[0] = determinant
-    routh_ratios(coefficients, size, point.dampings)
     unstable, column_sign, pair_sign = 0, 1, 1
     for k in range(size):
         if not 0.0 < abs(point.dampings[k]) < math.inf:

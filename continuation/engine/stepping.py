@@ -3,10 +3,12 @@
 import math
 
 from continuation.compiler.jit import kernel
-from continuation.engine.linalg import copy, fill, largest
+from continuation.compiler.lanes import bits, blocks, in_all_lanes, total
+from continuation.engine.linalg import largest
 from continuation.engine.newton import ROUNDING, correct, same_piece
+from continuation.engine.prediction import predict
 from continuation.engine.records import Point, Solver
-from continuation.engine.scaling import gap, local_scale, shifted
+from continuation.engine.scaling import gap, gap_all, local_scale
 from continuation.engine.spectrum import SPECTRAL_NOISE
 from continuation.engine.stability import assess
 
@@ -24,43 +26,32 @@ MAX_SHRINK, MIN_CAUTIOUS_STEP = 0.2, 1e-6
 
 
 @kernel
-def predict(solver: Solver, step: float) -> None:
-    point, trial, bend = solver.point, solver.trial, solver.curvature
-    copy(point.x, trial.x)
-    fill(trial.tangent, 0.0)
-    for k in range(solver.face.count + 1):
-        i = solver.face.coordinates[k]
-        move = step * (point.tangent[i] + 0.5 * step * bend[i])
-        trial.x[i] = shifted(point.x[i], solver.limits.floor[i], move) if move else point.x[i]
-        trial.tangent[i] = point.tangent[i] + step * bend[i]
-
-
-@kernel
 def turn(before: Point, after: Point) -> float:
     """The angle between two tangents."""
-    squares = 0.0
-    for i in range(len(before.tangent)):
-        squares += (after.tangent[i] - before.tangent[i]) ** 2
-    return math.sqrt(squares)
+    squares = in_all_lanes(0.0)
+    for b in range(len(blocks(before.tangent))):
+        change = blocks(after.tangent)[b] - blocks(before.tangent)[b]
+        squares += change * change
+    return math.sqrt(total(squares))
 
 
 @kernel
 def _is_smooth(solver: Solver, step: float) -> bool:
     """Whether the step agrees with the tangents at its ends, as it cannot after a jump."""
-    point, trial, floor, last = solver.point, solver.trial, solver.limits.floor, solver.system.size
-    for k in range(solver.face.count + 1):
-        i = solver.face.coordinates[k]
-        moved = gap(point.x[i], trial.x[i], floor[i])
-        mismatch = abs(moved - 0.5 * step * (point.tangent[i] + trial.tangent[i]))
-        allowed = 0.2 * MAX_TURN * step
-        if i == last and solver.limits.equilibria:
-            # Judged on its own size, since a pair of folds can hide in a tiny change.
-            slope = max(abs(point.tangent[i]), abs(trial.tangent[i]))
-            bend = abs(solver.curvature[i]) * step
-            allowed = min(allowed, MAX_SLOPE_MISMATCH * step * (slope + bend))
-        if not mismatch <= allowed + (1.0 + step) * (point.noise + trial.noise) + 1e3 * ROUNDING:
+    point, trial, last = solver.point, solver.trial, solver.system.size
+    gap_all(point.x, trial.x, solver.limits.floor, solver.moved)
+    moved, before, after = blocks(solver.moved), blocks(point.tangent), blocks(trial.tangent)
+    noise = (1.0 + step) * (point.noise + trial.noise) + 1e3 * ROUNDING
+    for b in range(len(moved)):
+        mismatch = abs(moved[b] - 0.5 * step * (before[b] + after[b]))
+        if bits(~(mismatch < 0.2 * MAX_TURN * step + noise)):
             return False
-    return True
+    # The parameter is judged on its own size too, since a pair of folds can hide in a tiny change.
+    first, second = point.tangent[last], trial.tangent[last]
+    slope = max(abs(first), abs(second)) + abs(solver.curvature[last]) * step
+    allowed = MAX_SLOPE_MISMATCH * step * slope + noise
+    mismatch_in_parameter = abs(solver.moved[last] - 0.5 * step * (first + second))
+    return bool(mismatch_in_parameter <= allowed or not solver.limits.equilibria)
 
 
 @kernel

@@ -32,7 +32,7 @@ def _solve_scaled(solver: Solver, pinned: int, sizes: Vector, out: Vector) -> bo
         linear.right[row] = 1.0 / weight if state == pinned else 0.0
     if not factorise(a, count, linear.pivots):
         return False
-    solve(a, count, linear.pivots, linear.right, linear.spare)
+    solve(a, count, linear.pivots, linear.right)
     fill(out, 0.0)
     for k in range(count):
         out[face.coordinates[k]] = linear.right[k] * sizes[face.coordinates[k]]
@@ -98,4 +98,4 @@ def step_off(solver: Solver, x: Vector, invader: int, vector: Vector, distance: 
         evaluate(solver.system, start.x)
     fill(start.tangent, 0.0)
     start.tangent[invader] = 1.0
-    return descend(solver, start.x, invader, True)
+    return descend(solver, start.x, invader)

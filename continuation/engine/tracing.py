@@ -3,13 +3,14 @@
 import math
 
 from continuation.compiler.jit import entry, kernel
+from continuation.engine.coverage import is_near, passes_through
 from continuation.engine.endings import GOES_ON, land, round_corner
 from continuation.engine.events import append, record_step
 from continuation.engine.faces import enter_face, group_zero_states, pivot_totals
 from continuation.engine.linalg import fill
 from continuation.engine.newton import copy_point, correct
+from continuation.engine.prediction import fit_shape, forget_shape
 from continuation.engine.records import Mark, Solver, Stop, Track
-from continuation.engine.segments import is_near, passes_through
 from continuation.engine.stability import assess, is_stable
 from continuation.engine.stepping import advance, longest_step, next_step
 
@@ -23,10 +24,14 @@ LARGEST_STATE = 1e150
 def begin(solver: Solver) -> bool:
     """Correct `solver.start` across its `tangent`, and find its stability."""
     start, nothing = solver.start, solver.previous
+    # So that no digit of a branch depends on what was traced before it.
+    solver.linear.has_places = solver.spectrum.has_order = False
     if not (
         enter_face(solver, start.x, solver.system.nonnegative) and correct(solver, start, False)
     ):
         return False
+    for i in range(solver.system.size):
+        start.tangent[i] *= solver.face.free[i]
     group_zero_states(solver)
     nothing.turning, nothing.unstable = 0, -1
     fill(nothing.growth, -1.0)
@@ -97,8 +102,7 @@ def _pass_corner(solver: Solver, track: Track) -> bool:
 @kernel
 def _accept(solver: Solver, step: float) -> None:
     point, trial = solver.point, solver.trial
-    for i in range(len(point.x)):
-        solver.curvature[i] = (trial.tangent[i] - point.tangent[i]) / step
+    fit_shape(solver, step)
     copy_point(trial, point)
     # A small state would lose its digits as the difference of a total and the others.
     if len(solver.face.totals):
@@ -114,7 +118,7 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
             start.tangent[i] = -start.tangent[i]
         start.turning, start.orientation = -start.turning, -start.orientation
     copy_point(start, point)
-    fill(solver.curvature, 0.0)
+    forget_shape(solver)
     solver.trend, solver.steady = 0.0, False
     first = track.count
     limit = min(first + solver.limits.max_points, len(track.points))

@@ -6,8 +6,18 @@ from functools import cache
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from continuation.compiler.lanes import LANES, padded
-from continuation.engine.records import Face, Limits, Linear, Point, Solver, Spectrum, System, Track
+from continuation.compiler.lanes import LANES, aligned_zeros, padded, padded_zeros
+from continuation.engine.records import (
+    Batch,
+    Face,
+    Limits,
+    Linear,
+    Point,
+    Solver,
+    Spectrum,
+    System,
+    Track,
+)
 
 
 @dataclass(frozen=True)
@@ -15,8 +25,9 @@ class Equations:
     """The addresses of a system's kernels, and the sizes that fix their outputs' layout.
 
     `field` writes the rates, their magnitudes, their derivatives in the parameter, the corner
-    functions, the Jacobian by rows, and its magnitudes. `balance` writes log(gain/loss), its
-    derivatives in the parameter, and its Jacobian. `probe` writes the rates and log(gain/loss).
+    functions, the Jacobian by rows, and its magnitudes. `probe` writes the rates and gain/loss.
+    `balance` works on lanes; it writes gain/loss, then the derivatives of its logarithm in the
+    parameter, and in the states.
     """
 
     states: int
@@ -38,15 +49,12 @@ def _indices(size: int) -> np.ndarray:
 
 def _padded_matrix(size: int) -> np.ndarray:
     """Each row starts a cache line, and holds a whole number of blocks."""
-    width = padded(size)
-    storage = np.zeros(size * width + LANES)
-    first = -(storage.ctypes.data // storage.itemsize) % LANES
-    return storage[first : first + size * width].reshape(size, width)
+    return aligned_zeros(size, padded(size))
 
 
 def new_system(equations: Equations) -> System:
     n = equations.states
-    field, balance = np.zeros(3 * n + equations.corners + 2 * n * n), np.zeros(2 * n + n * n)
+    field = np.zeros(3 * n + equations.corners + 2 * n * n)
     jacobian, jacobian_magnitudes = field[-2 * n * n :].reshape(2, n, n)
     # One spare parameter can be the varied one when nothing varies.
     parameters = equations.parameters + 1
@@ -67,21 +75,35 @@ def new_system(equations: Equations) -> System:
         probe=equations.probe,
         probe_output=np.zeros(2 * n),
         balance=equations.balance,
-        balance_output=balance,
-        imbalances=balance[:n],
-        imbalance_sensitivities=balance[n : 2 * n],
-        imbalance_jacobian=balance[2 * n :].reshape(n, n),
     )
 
 
 def _new_point(equations: Equations) -> Point:
     n = equations.states
     return Point(
-        x=np.zeros(n + 1),
-        tangent=np.zeros(n + 1),
+        x=padded_zeros(n + 1),
+        tangent=padded_zeros(n + 1),
         corners=np.zeros(equations.corners),
-        dampings=np.zeros(max(n, 3)),
-        growth=np.zeros(n),
+        dampings=padded_zeros(max(n, 3)),
+        growth=padded_zeros(n),
+    )
+
+
+def _new_batch(equations: Equations) -> Batch:
+    n = equations.states
+    lengths = {"x": n + 1, "scale": n + 1}
+    lengths |= dict.fromkeys(("parameters", "direction"), equations.parameters + 1)
+    lengths |= dict.fromkeys(("held", "stride", "least_misfit", "iterations"), 1)
+    output = aligned_zeros(2 * n + n * n, LANES)
+    return Batch(
+        output=output,
+        ratios=output[:n],
+        sensitivities=output[n : 2 * n],
+        jacobian=output[2 * n :].reshape(n, n, LANES),
+        matrix=aligned_zeros(n + 1, n + 3, LANES),
+        point=np.zeros(n + 1),
+        rows=_indices(LANES),
+        **{name: aligned_zeros(length, LANES) for name, length in lengths.items()},
     )
 
 
@@ -91,6 +113,7 @@ def new_solver(equations: Equations) -> Solver:
         "face": ("coordinates", "total_in_row", "members", "group_starts"),
         "limits": ("floor", "window_low", "window_high", "reach_low", "reach_high"),
         "linear": ("right", "spare", "row_weights", "scale"),
+        "steps": ("curvature", "quadratic", "cubic", "moved", "chord", "offset"),
         "points": ("start", "point", "trial", "event", "edge", "previous"),
     }
     return Solver(
@@ -103,13 +126,15 @@ def new_solver(equations: Equations) -> Solver:
         limits=Limits(
             axes=np.array([m - 1]),
             logarithmic=np.zeros(m, np.bool_),
-            **{name: np.zeros(m) for name in vectors["limits"]},
+            **{name: padded_zeros(m) for name in vectors["limits"]},
         ),
         linear=Linear(
             matrix=_padded_matrix(m),
             pivots=_indices(m),
+            places=_indices(m),
             **{name: np.zeros(m) for name in vectors["linear"]},
         ),
+        batch=_new_batch(equations),
         spectrum=Spectrum(
             matrix=_padded_matrix(m),
             table=_padded_matrix(m),
@@ -122,9 +147,10 @@ def new_solver(equations: Equations) -> Solver:
             dgeev=_dgeev(),
             integers=np.zeros(5, np.int32),
             work=np.zeros(64 * m),
+            order=_indices(m),
+            ones=np.ones(m),
         ),
-        curvature=np.zeros(m),
-        chord=np.zeros(m),
+        **{name: padded_zeros(m) for name in vectors["steps"]},
         **{name: _new_point(equations) for name in vectors["points"]},
     )
 

@@ -60,23 +60,22 @@ def field_outputs(rates: Sequence[Node]) -> Outputs:
     return _with_jacobian(vectors, rates, range(len(rates)), sizes_too=True)
 
 
-def _imbalances(rates: Sequence[Node]) -> list[Node]:
+def _ratios(rates: Sequence[Node]) -> list[Node]:
     return [
-        # With neither gain nor loss this must be undefined, not minus infinity.
-        graph.apply("log", gain) - graph.apply("log", loss)
-        if gain is ZERO
-        else graph.apply("log", gain / loss)
+        # With neither gain nor loss this must be undefined, not folded to zero.
+        loss / loss - graph.ONE if gain is ZERO else gain / loss
         for gain, loss in gains_and_losses(rates)
     ]
 
 
 def _balance_outputs(rates: Sequence[Node]) -> Outputs:
-    imbalances = _imbalances(rates)
-    return _with_jacobian([*imbalances, *_in_parameters(imbalances)], imbalances, range(len(rates)))
+    ratios = _ratios(rates)
+    logarithms = [graph.apply("log", ratio) for ratio in ratios]
+    return _with_jacobian([*ratios, *_in_parameters(logarithms)], logarithms, range(len(rates)))
 
 
 def _probe_outputs(rates: Sequence[Node]) -> Outputs:
-    return Outputs(dict(enumerate([*rates, *_imbalances(rates)])))
+    return Outputs(dict(enumerate([*rates, *_ratios(rates)])))
 
 
 class Kernels:
@@ -93,7 +92,9 @@ class Kernels:
     @cached_property
     def equations(self) -> Equations:
         rates = self._rates
-        balance = compile_kernel(digest("balance", self._key), lambda: _balance_outputs(rates))
+        balance = compile_kernel(
+            digest("balance", self._key), lambda: _balance_outputs(rates), on_lanes=True
+        )
         probe = compile_kernel(digest("probe", self._key), lambda: _probe_outputs(rates))
         return Equations(
             len(rates), self._parameters, len(corners(rates)), self.field, balance, probe

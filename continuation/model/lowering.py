@@ -4,6 +4,7 @@ The function's body is emitted as LLVM instructions by a numba intrinsic. No Pyt
 generated, so no text of a model can run, and numba need not infer the type of each term.
 """
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -12,11 +13,11 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
-from numba.core.ccallback import CFunc
-from numba.extending import intrinsic
 
-from continuation.compiler.cache import SealedCache, digest, source_digest
-from continuation.compiler.jit import OPTIONS
+from continuation.compiler.cache import digest, source_digest
+from continuation.compiler.emitting import compile_emitted
+from continuation.compiler.lanes import BLOCK, LANES, spread
+from continuation.compiler.values import DOUBLE, WORD, Value
 from continuation.model.graph import COLUMN, INPUTS, Node, ordered
 
 
@@ -29,10 +30,8 @@ class Outputs:
     columns: int = 0
 
 
-_DOUBLE, _WORD = ir.DoubleType(), ir.IntType(64)
-_POINTERS = (types.CPointer(types.float64),) * 4
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
-_UFUNC_NAMES = {"atan": "arctan", "abs": "fabs", "pow": "power"}
+_UFUNC_NAMES = {"atan": "arctan", "pow": "power"}
 _LONGEST_WHOLE, _PIECE = 600, 120
 _SMALL_POWERS = (2.0, 3.0, 4.0)
 _GENERATORS = (
@@ -45,51 +44,28 @@ _GENERATORS = (
     "model/kernels.py",
     "model/extended.py",
 )
-_ANNOUNCEMENT = "Compiling the model's equations. This happens once for each model."
-
-# Machine code must outlive every address that was handed out.
-_COMPILED: dict[str, CFunc] = {}
 
 
-def compile_kernel(key: str, outputs: Callable[[], Outputs]) -> int:
+def compile_kernel(key: str, outputs: Callable[[], Outputs], on_lanes: bool = False) -> int:
     """The address of `void f(double *state, double *parameter, double *direction, double *out)`.
 
-    It writes `outputs()` and leaves the rest of `out` alone.
+    It writes `outputs()` and leaves the rest of `out` alone. `on_lanes`, each item is `Lanes`.
     `key` identifies the outputs, which are built only if the cache does not hold them.
     """
-    if key not in _COMPILED:
-        origin = digest(key, source_digest(*_GENERATORS))
-        body = _body(outputs)
-
-        def function(state: Any, parameter: Any, direction: Any, out: Any) -> None:
-            body(state, parameter, direction, out)
-
-        # Symbols of cached code share one namespace.
-        function.__qualname__ = function.__name__ = f"kernel_{origin}"
-        compiled = CFunc(function, (_POINTERS, types.void), locals={}, options=dict(OPTIONS))
-        compiled._cache = SealedCache(origin, _ANNOUNCEMENT)
-        compiled.compile()
-        _COMPILED.setdefault(key, compiled)
-    return int(_COMPILED[key].address)
-
-
-def _body(outputs: Callable[[], Outputs]) -> Any:
-    @intrinsic
-    def body(typing_context: Any, state: Any, parameter: Any, direction: Any, out: Any) -> Any:
-        return types.void(*_POINTERS), partial(_emit, outputs)
-
-    return body
+    return compile_emitted(
+        digest(key, source_digest(*_GENERATORS)),
+        partial(_emit, outputs, BLOCK if on_lanes else DOUBLE),
+    )
 
 
 def _emit(
-    outputs: Callable[[], Outputs], context: Any, builder: Any, signature: Any, pointers: Any
-) -> Any:
-    wanted = outputs()
-    _emit_pieces(context, builder, pointers, wanted.fixed, _WORD(0))
+    outputs: Callable[[], Outputs], item: Any, context: Any, builder: Any, pointers: Any
+) -> None:
+    wanted, pointers = outputs(), [builder.bitcast(each, item.as_pointer()) for each in pointers]
+    _emit_pieces(context, builder, pointers, wanted.fixed, WORD(0))
     if wanted.columns:
-        with cgutils.for_range(builder, _WORD(wanted.columns)) as loop:
+        with cgutils.for_range(builder, WORD(wanted.columns)) as loop:
             _emit_pieces(context, builder, pointers, wanted.swept, loop.index)
-    return context.get_dummy_value()
 
 
 def _emit_pieces(
@@ -106,7 +82,11 @@ def _emit_pieces(
     piece_of = {node: k // _PIECE for k, node in enumerate(steps)}
     passed = (a for node in steps for a in node.args if a.args and piece_of[a] != piece_of[node])
     slots = {node: slot for slot, node in enumerate(dict.fromkeys(passed))}
-    arguments = [*pointers, cgutils.alloca_once(builder, _DOUBLE, len(slots) + 1), column]
+    arguments = [
+        *pointers,
+        cgutils.alloca_once(builder, pointers[0].type.pointee, len(slots) + 1),
+        column,
+    ]
     prototype = ir.FunctionType(ir.VoidType(), [each.type for each in arguments])
     for start in range(0, len(steps), _PIECE):
         function = ir.Function(builder.module, prototype, builder.module.get_unique_name("piece"))
@@ -139,8 +119,11 @@ class _Piece:
             for place in stores.get(node, ()):
                 self._builder.store(self._value(node), self._at(self._out, place))
 
+    def _as_item(self, number: Any) -> Any:
+        return spread(self._builder, number) if self._out.type.pointee == BLOCK else number
+
     def _at(self, pointer: Any, index: int) -> Any:
-        return self._builder.gep(pointer, [_WORD(index)], inbounds=True)
+        return self._builder.gep(pointer, [WORD(index)], inbounds=True)
 
     def _value(self, node: Node) -> Any:
         if node not in self._values:
@@ -150,18 +133,18 @@ class _Piece:
     def _fetch(self, node: Node) -> Any:
         builder = self._builder
         if node.op == "constant":
-            return _DOUBLE(node.value)
+            return self._as_item(DOUBLE(node.value))
         if node.op == COLUMN:
-            return builder.uitofp(
-                builder.icmp_signed("==", self._column, _WORD(node.index)), _DOUBLE
-            )
+            is_own = builder.icmp_signed("==", self._column, WORD(node.index))
+            return self._as_item(builder.uitofp(is_own, DOUBLE))
         if node.op in INPUTS:
             return builder.load(self._at(self._inputs[INPUTS.index(node.op)], node.index))
         return builder.load(self._at(self._scratch, self._slots[node]))
 
 
 def _operation(context: Any, builder: Any, node: Node, args: list[Any]) -> Any:
-    op, zero = node.op, _DOUBLE(0.0)
+    op, first = node.op, Value(builder, args[0])
+    zero = first.like(0.0).code
     if op in _INSTRUCTIONS:
         return getattr(builder, _INSTRUCTIONS[op])(*args)
     if op == "select":
@@ -174,11 +157,20 @@ def _operation(context: Any, builder: Any, node: Node, args: list[Any]) -> Any:
     if op in ("min", "max"):
         chosen = builder.select(builder.fcmp_ordered("<" if op == "min" else ">", *args), *args)
         undefined = builder.fcmp_unordered("uno", *args)
-        return builder.select(undefined, _DOUBLE(float("nan")), chosen)
+        return builder.select(undefined, first.like(math.nan).code, chosen)
     if op == "pow" and node.args[1].op == "constant" and node.args[1].value in _SMALL_POWERS:
         power = args[0]
         for _ in range(int(node.args[1].value) - 1):
             power = builder.fmul(power, args[0])
         return power
+    if op == "abs":
+        return abs(first).code
     signature = types.float64(*[types.float64] * len(args))
-    return context.get_function(getattr(np, _UFUNC_NAMES.get(op, op)), signature)(builder, args)
+    function = context.get_function(getattr(np, _UFUNC_NAMES.get(op, op)), signature)
+    if args[0].type != BLOCK:
+        return function(builder, args)
+    result = zero
+    for lane in map(WORD, range(LANES)):
+        value = function(builder, [builder.extract_element(arg, lane) for arg in args])
+        result = builder.insert_element(result, value, lane)
+    return result

@@ -5,7 +5,7 @@ import math
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Indices, Matrix, Struct, Vector
 from continuation.engine.faces import enter_face
-from continuation.engine.linalg import copy, eigenvalues, eliminate_below, fill, largest, solve
+from continuation.engine.linalg import copy, eigenvalues, eliminate_below, fill, largest, substitute
 from continuation.engine.newton import correct, run_at
 from continuation.engine.records import Solver, Track
 from continuation.engine.scaling import gap, shifted
@@ -28,7 +28,6 @@ def reproduction_number(solver: Solver, matrices: NextGeneration, x: Vector) -> 
     if not largest(matrices.output, len(matrices.output)) < math.inf:
         return math.nan
     for i in range(size):
-        linear.pivots[i] = i
         for j in range(size):
             lu[i, j] = matrices.transfers[j, i]
     # V is an M-matrix, so elimination needs no exchanges and loses no digits.
@@ -44,7 +43,7 @@ def reproduction_number(solver: Solver, matrices: NextGeneration, x: Vector) -> 
             count += 1
     for i in range(count):
         copy(new[spectrum.kept[i]], linear.right)
-        solve(lu, size, linear.pivots, linear.right, linear.spare)
+        substitute(lu, size, linear.right)
         for j in range(count):
             spectrum.matrix[i, j] = linear.right[spectrum.kept[j]]
     if count <= 1:

@@ -17,7 +17,7 @@ def settle_disease_free(solver: Solver, anchor: Vector, value: float) -> bool:
     copy(anchor, start.x)
     fill(start.tangent, 0.0)
     start.x[size], start.tangent[size] = value, 1.0
-    found = enter_face(solver, start.x, True) and descend(solver, start.x, size, True)
+    found = enter_face(solver, start.x, True) and descend(solver, start.x, size)
     return found and begin(solver) and solver.start_is_stable_in_subspace
 
 

@@ -14,6 +14,7 @@ from continuation.analysis.problem import DEFAULT_MAX_STEP, pose
 from continuation.analysis.r0 import r0
 from continuation.analysis.threshold import SURVEY_STEP
 from continuation.analysis.window import POSITIVE_REACH, Reach, set_axis
+from continuation.engine.unrolled import use_unrolled
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.diagram import Diagram
@@ -90,6 +91,7 @@ def _compiled(job: Job, values: np.ndarray, stop: threading.Event) -> tuple[np.n
     with pose(job.model, job.vary) as problem:
         hold_totals(problem, find_totals(problem, for_any_value=True).always)
         set_axis(problem.limits, problem.size, Reach.around([job.anchor[-1]], False), None)
+        use_unrolled(problem.solver)
         sampler = compiled.Sampler(
             matrices=Reproduction(problem, job.anchor.copy()).matrices,
             manifold=problem.manifold,

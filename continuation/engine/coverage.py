@@ -1,0 +1,136 @@
+"""Whether given equilibria lie on a branch that has been traced."""
+
+from continuation.compiler.jit import entry, kernel
+from continuation.compiler.lanes import LANES, bits, blocks, numbers
+from continuation.compiler.struct import Flags, Matrix, Vector
+from continuation.engine.faces import enter_face
+from continuation.engine.linalg import copy, dot
+from continuation.engine.newton import newton_step_at
+from continuation.engine.records import Point, Solver, Track
+from continuation.engine.scaling import gap_all, local_scale, shift_all
+from continuation.engine.segments import load_row, measure_chord, settle_between
+
+SAME_POINT = 1e-6
+# How far a branch may bow out of the box round a step's ends, as a fraction of the step.
+_BOW = 0.2
+_OVERHANG = 0.01
+# From this near, one Newton step lands within SAME_POINT.
+_ONE_STEP = 1e-3
+
+
+@kernel
+def is_near(solver: Solver, start: Vector, end: Vector, length: float, target: Vector) -> bool:
+    floor = solver.limits.floor
+    for i in range(len(target) - 1, -1, -1):
+        margin = (_BOW * length + SAME_POINT) * local_scale(target[i], floor[i])
+        if not min(start[i], end[i]) - margin <= target[i] <= max(start[i], end[i]) + margin:
+            return False
+    return True
+
+
+@kernel
+def _measure_miss(solver: Solver, start: Point, end: Point, length: float, fraction: float) -> None:
+    """Make `solver.offset` the way across from its end to the step's Hermite cubic."""
+    miss, tangent, rest = blocks(solver.offset), blocks(solver.edge.tangent), 1.0 - fraction
+    chord, first, last = blocks(solver.chord), blocks(start.tangent), blocks(end.tangent)
+    for b in range(len(miss)):
+        bow = fraction * rest * length * (rest * first[b] - fraction * last[b])
+        miss[b] = fraction * fraction * (3.0 - 2.0 * fraction) * chord[b] + bow - miss[b]
+        ends = rest * (1.0 - 3.0 * fraction) * first[b] + fraction * (1.0 - 3.0 * rest) * last[b]
+        tangent[b] = 6.0 * fraction * rest / length * chord[b] + ends
+    along = dot(solver.offset, solver.edge.tangent) / dot(solver.edge.tangent, solver.edge.tangent)
+    for b in range(len(miss)):
+        miss[b] -= along * tangent[b]
+
+
+@kernel
+def _leads_back(solver: Solver, target: Vector) -> bool:
+    """Whether the point that is `solver.offset` away is `target`, or a Newton step from it."""
+    face, miss, squares = solver.face, solver.offset, dot(solver.offset, solver.offset)
+    if SAME_POINT**2 <= squares < _ONE_STEP**2:
+        shift_all(target, solver.limits.floor, miss, solver.edge.x)
+        if not newton_step_at(solver, solver.edge):
+            return False
+        squares = 0.0
+        for k in range(face.count + 1):
+            squares += (miss[face.coordinates[k]] + solver.linear.right[k]) ** 2
+    return squares < SAME_POINT**2
+
+
+@kernel
+def passes_through(solver: Solver, start: Point, end: Point, target: Vector) -> bool:
+    """Whether the branch between two points contains `target`, which must be padded."""
+    out, floor = solver.edge, solver.limits.floor
+    length = measure_chord(solver, start.x, end.x)
+    gap_all(start.x, target, floor, solver.offset)
+    fraction = dot(solver.offset, solver.chord) / length**2
+    for attempt in range(3):
+        if not -_OVERHANG <= fraction <= 1.0 + _OVERHANG:
+            return False
+        if attempt == 0:
+            _measure_miss(solver, start, end, length, fraction)
+            if _leads_back(solver, target):
+                return True
+        if not settle_between(solver, start, end, fraction, out):
+            return False
+        gap_all(out.x, target, floor, solver.offset)
+        along = dot(solver.offset, out.tangent)
+        if abs(along) < 1e-4:
+            return dot(solver.offset, solver.offset) - along**2 < SAME_POINT**2
+        fraction += along / length
+    return False
+
+
+@kernel
+def _same_zeros(first: Vector, second: Vector) -> bool:
+    for i in range(len(first) - 1):
+        if (first[i] == 0.0) != (second[i] == 0.0):
+            return False
+    return True
+
+
+@kernel
+def _is_on_step(solver: Solver, track: Track, row: int, target: Vector) -> bool:
+    before, after, nonnegative = track.points[row - 1], track.points[row], solver.system.nonnegative
+    if not is_near(solver, before, after, track.lengths[row], target):
+        return False
+    on_face = _same_zeros(before, target), _same_zeros(after, target)
+    if nonnegative and not (on_face[0] and on_face[1]):
+        # The last stretch before a junction is too short to hold a second branch.
+        return on_face[0] or on_face[1]
+    if is_near(solver, after, after, 0.0, target):
+        return True
+    load_row(track, row - 1, solver.point)
+    load_row(track, row, solver.trial)
+    copy(target, solver.event.x)
+    return enter_face(solver, target, nonnegative) and passes_through(
+        solver, solver.point, solver.trial, solver.event.x
+    )
+
+
+@entry
+def mark_covered(solver: Solver, track: Track, targets: Matrix, covered: Flags) -> int:
+    """Set `covered` for each of `targets` that lies on a branch in `track`; return how many do."""
+    last, points, room, count = solver.system.size, track.points, solver.batch.scale, 0
+    for first in range(0, len(targets), LANES):
+        # The parameter alone rules out most steps, for eight targets at a time.
+        lanes = min(LANES, len(targets) - first)
+        for lane in range(LANES):
+            value = numbers(room)[0, lane] = targets[first + lane % lanes, last]
+            numbers(room)[1, lane] = local_scale(value, solver.limits.floor[last])
+        values, scales, open_lanes = room[0], room[1], (1 << lanes) - 1
+        for row in range(1, track.count):
+            before, after = points[row - 1, last], points[row, last]
+            margins = (_BOW * track.lengths[row] + SAME_POINT) * scales
+            near = (values + margins > min(before, after)) & (values - margins < max(before, after))
+            candidates = open_lanes & bits(near)
+            for lane in range(lanes if candidates else 0):
+                if candidates >> lane & 1 and _is_on_step(
+                    solver, track, row, targets[first + lane]
+                ):
+                    open_lanes, count = open_lanes ^ 1 << lane, count + 1
+            if not open_lanes:
+                break
+        for lane in range(lanes):
+            covered[first + lane] = not open_lanes >> lane & 1
+    return count
