@@ -1,8 +1,7 @@
 """The intervals of the parameter in which two or more equilibria are stable."""
 
+import math
 from itertools import pairwise
-
-import numpy as np
 
 from continuation.analysis.curves import Curve
 from continuation.analysis.window import Reach, Window
@@ -30,7 +29,7 @@ def bistable_intervals(
             joins = intervals and _touch(intervals[-1][1], low, reach)
             intervals.append((intervals.pop()[0] if joins else low, high))
     cut = [
-        (window.low if np.isinf(low) else low, window.high if np.isinf(high) else high)
+        (window.low if math.isinf(low) else low, window.high if math.isinf(high) else high)
         for low, high in intervals
         if low < high
     ]
@@ -42,20 +41,22 @@ def _touch(low: float, high: float, reach: Reach) -> bool:
 
 
 def _stable_stretches(track: Track, curve: Curve) -> list[tuple[float, float]]:
-    values, stable = track.points[curve.rows, -1], track.stable[curve.rows]
-    if len(values) < 2:
+    last = len(curve.rows) - 1
+    if last < 1:
         return []
-    outward = values[0] - values[1], values[-1] - values[-2]
-    for end, stop, way in zip((0, -1), curve.ends, outward, strict=True):
-        if stop == Stop.LEFT_WINDOW:
-            values[end] = np.copysign(np.inf, way)
+    stable = track.stable[curve.rows]
+
+    def value(place: int) -> float:
+        return track.points.item(curve.rows.item(place), -1)
+
+    def bound(place: int) -> float:
+        if place in (0, last) and curve.ends[place > 0] == Stop.LEFT_WINDOW:
+            return math.copysign(math.inf, value(place) - value(abs(place - 1)))
+        return value(place)
+
     # A stretch reaches to the special points at its ends, which are not stable themselves.
-    padded = np.concatenate([[False], stable, [False]])
-    bounds = np.flatnonzero(padded[1:] != padded[:-1])
-    first, last = (
-        values[np.maximum(bounds[::2] - 1, 0)],
-        values[np.minimum(bounds[1::2], len(values) - 1)],
-    )
-    return list(
-        zip(np.minimum(first, last).tolist(), np.maximum(first, last).tolist(), strict=True)
-    )
+    changes = (stable[1:] != stable[:-1]).nonzero()[0].tolist()
+    firsts = [0] * stable.item(0) + [place for place in changes if stable[place + 1]]
+    lasts = [place + 1 for place in changes if stable[place]] + [last] * stable.item(last)
+    ends = zip(map(bound, firsts), map(bound, lasts), strict=True)
+    return [(min(pair), max(pair)) for pair in ends]

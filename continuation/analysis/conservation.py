@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from continuation.analysis.compiled.regularity import least_singular_value
 from continuation.analysis.problem import Problem
 from continuation.errors import InputError
 from continuation.model import graph
@@ -30,25 +31,12 @@ class Totals:
 
 def find_totals(problem: Problem, for_any_value: bool) -> Totals:
     """At the model's values, or else whatever value the varied parameter takes."""
-    if _is_regular(problem):
+    if least_singular_value(problem.solver, problem.value) > _REGULAR:
         none = np.zeros((0, problem.size))
         return Totals(none, none)
     values = problem.model.parameters.items()
     given = tuple(None if for_any_value and k == problem.vary else v for k, v in values)
-    return _exact_totals(problem.structure, tuple(problem.infected.tolist()), given)
-
-
-def _is_regular(problem: Problem) -> bool:
-    """A quick proof that nothing is conserved: the Jacobian is regular at some point."""
-    x = problem.at(1.0 + 0.618034 * np.arange(problem.size + 1) % 1.0, problem.value)
-    x[problem.infected] = 0.0
-    problem.evaluate(x)
-    kept = problem.system.subspace
-    block = problem.system.jacobian[kept][:, kept]
-    block /= (problem.system.magnitudes[kept] + np.abs(block).sum(axis=1))[:, None]
-    if not np.isfinite(block).all():
-        return False
-    return not block.size or bool(np.linalg.svd(block, compute_uv=False)[-1] > _REGULAR)
+    return _exact_totals(problem.structure, problem.infected_indices, given)
 
 
 @lru_cache(maxsize=64)
@@ -77,7 +65,8 @@ def total_text(problem: Problem, coefficients: np.ndarray) -> str:
 
 def hold_totals(problem: Problem, coefficients: np.ndarray) -> None:
     problem.fix_totals(coefficients, problem.initial)
-    for row, value in zip(coefficients, problem.system.totals[:, -1], strict=True):
+    for k in range(len(coefficients)):
+        row, value = coefficients[k], problem.system.totals[k, -1]
         text = total_text(problem, row)
         if problem.epidemic and value == 0.0 and (row >= 0).all():
             raise InputError(

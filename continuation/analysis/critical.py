@@ -15,7 +15,7 @@ _NEGLIGIBLE = 1e-6
 def critical_r0(survey: Survey, network: Network) -> float | None:
     if survey.principal is None:
         return None
-    endemic = [curve for curve in network.curves if not network.is_disease_free(curve)]
+    endemic = [curve for curve in network.curves if not curve.disease_free]
     least = min((_least_r0(survey, curve) for curve in endemic), default=np.inf)
     # A backward branch may turn again within rounding of the threshold.
     if least < _BELOW_ONE or survey.principal.direction == "backward":
@@ -25,8 +25,8 @@ def critical_r0(survey: Survey, network: Network) -> float | None:
 
 def _least_r0(survey: Survey, curve: Curve) -> float:
     problem, reproduction = survey.problem, survey.reproduction
-    values, marks = problem.track.points[curve.rows, -1], problem.track.marks[curve.rows]
-    numbers = np.nan_to_num(reproduction.along(values), nan=np.inf)
+    values = problem.track.points[:, -1][curve.rows]
+    numbers = np.fmin(reproduction.along(values), np.inf)
     k = int(numbers.argmin())
     if numbers[k] >= _BELOW_ONE:
         return float(numbers[k])
@@ -38,7 +38,7 @@ def _least_r0(survey: Survey, curve: Curve) -> float:
                 "tried removes it."
             )
             return 0.0 if numbers[k] < _NEGLIGIBLE else float(numbers[k])
-    elif marks[k] <= Mark.EDGE and not reproduction.power_law:
+    elif not reproduction.power_law and problem.track.marks[curve.rows[k]] <= Mark.EDGE:
         from scipy.optimize import minimize_scalar
 
         # R0 itself has a minimum here.

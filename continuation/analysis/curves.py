@@ -10,6 +10,8 @@ from continuation.engine.tracing import trace
 
 FAILURES = (Stop.NO_CONVERGENCE, Stop.STEP_LIMIT)
 _LEAST_NEW = 0.05
+# NumPy is slow to take an enum's member as a number.
+_EDGE, _JUNCTION = Mark.EDGE.value, Mark.JUNCTION.value
 
 
 @dataclass
@@ -18,6 +20,10 @@ class Curve:
 
     rows: np.ndarray
     ends: tuple[Stop, Stop]
+    disease_free: bool = False
+
+    def special_rows(self, track: Track) -> list[int]:
+        return self.rows[track.marks[self.rows] > _EDGE].tolist()
 
 
 def trace_both_ways(solver: Solver, track: Track) -> Curve:
@@ -38,7 +44,7 @@ def trace_from_junction(solver: Solver, track: Track, junction: np.ndarray) -> C
     if first + 2 > len(track.points):
         return Curve(np.array([first - 1]), (Stop.STEP_LIMIT, Stop.STEP_LIMIT))
     track.points[first], track.tangents[first] = junction, solver.start.tangent
-    track.marks[first], track.lengths[first], track.errors[first] = Mark.JUNCTION, np.nan, 0.0
+    track.marks[first], track.lengths[first], track.errors[first] = _JUNCTION, np.nan, 0.0
     track.stable[first] = track.stable_in_subspace[first] = False
     track.count = first + 1
     stop = Stop(trace(solver, track, False))
@@ -48,9 +54,11 @@ def trace_from_junction(solver: Solver, track: Track, junction: np.ndarray) -> C
 
 def not_yet_traced(solver: Solver, track: Track, points: np.ndarray) -> np.ndarray:
     points = np.array(points, ndmin=2)
-    covered = np.zeros(len(points), bool)
-    mark_covered(solver, track, points, covered)
-    return points[~covered]
+    if not (len(points) and track.count):
+        return points
+    covered = np.empty(len(points), bool)
+    count = mark_covered(solver, track, points, covered)
+    return points if count == 0 else points[:0] if count == len(points) else points[~covered]
 
 
 def without_retraced(solver: Solver, track: Track, curve: Curve, known: int) -> Curve | None:
@@ -58,10 +66,12 @@ def without_retraced(solver: Solver, track: Track, curve: Curve, known: int) -> 
 
     A start just beyond where a branch stopped is not recognised, and would give that branch twice.
     """
+    if not known:
+        return curve
     count, track.count = track.count, known
     points, covered = track.points[curve.rows], np.zeros(len(curve.rows), bool)
     probes = points[np.arange(1, 4) * len(points) // 4]
-    if known and len(not_yet_traced(solver, track, probes)) < 2:
+    if len(not_yet_traced(solver, track, probes)) < 2:
         mark_covered(solver, track, points, covered)
     if not covered.any():
         track.count = count

@@ -89,9 +89,10 @@ def read_request(
     else:
         r0_axis, name = options.is_r0(model, vary), options.parameter_name(model, vary)
     if r0_axis and r0_span is None:
-        span, r0_span = None, options.DEFAULT_R0_RANGE if span is None else span
+        span, r0_span = None, span
     if r0_span is not None:
         options.require_epidemic(model)
+        r0_span = options.r0_span(r0_span, "r0_range")
     step = DEFAULT_MAX_STEP if max_step is None else options.positive(max_step, "max_step")
     if step < MIN_MAX_STEP:
         raise InputError(f"max_step is {step:g}, but the least is {MIN_MAX_STEP:g}")
@@ -99,7 +100,7 @@ def read_request(
         vary=name,
         state=options.state_name(model, state),
         range=None if span is None else options.span(span, "range"),
-        r0_range=None if r0_span is None else options.r0_span(r0_span, "r0_range"),
+        r0_range=options.DEFAULT_R0_RANGE if r0_axis and r0_span is None else r0_span,
         r0_axis=r0_axis,
         max_step=step,
     )
@@ -189,11 +190,11 @@ def _grow(
 
 
 def _collect(network: Network, window: Window, survey: Survey | None) -> dict[str, Any]:
-    r0_along = survey.reproduction.along if survey else None
-    harvest = Harvest(network, window, r0_along)
+    reproduction = survey.reproduction if survey else None
+    harvest = Harvest(network, window, reproduction)
     intervals = []
     for ends in bistable_intervals(network.problem.track, network.curves, network.reach, window):
-        numbers = np.sort(r0_along(np.array(ends))).tolist() if r0_along else None
+        numbers = sorted(map(reproduction.at, ends)) if reproduction else None
         intervals.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
     if not harvest.branches:
         network.problem.note("No equilibrium was found inside the window.")

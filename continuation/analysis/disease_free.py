@@ -15,30 +15,33 @@ def find_disease_free(problem: Problem, value: float) -> np.ndarray:
     initial = problem.at(problem.initial, value)
     initial[problem.infected] = 0.0
     _require_no_inflow(problem, initial)
-    faces = seeds.faces(problem, np.flatnonzero(problem.system.subspace).tolist())
-    masks = np.ones((len(faces), 1, problem.size + 1))
-    masks[:, 0, :-1] = np.reshape(faces, (-1, problem.size))
-    found: list[np.ndarray] = []
+    faces = seeds.faces(problem, infection=False)
+    if not faces:
+        raise NumericsError(_failure(problem, []))
     for attempt, count in enumerate((_STARTS, 20 * _STARTS)):
-        starts = (masks * seeds.scatter(initial[None], count, attempt)).reshape(-1, len(initial))
+        starts = np.concatenate(
+            [seeds.scatter(problem, initial[None], count, attempt, face) for face in faces]
+        )
         found = seeds.distinct(seeds.solve_from(problem, starts), problem.limits.floor)
         stable = _stable_without_infection(problem, found)
         # A lone stable state with part of the population extinct may hide a better one.
-        if any(np.count_nonzero(x[:-1]) == max(map(np.sum, faces)) for x in stable):
+        most = max(map(np.count_nonzero, faces)) - 1
+        if any(np.count_nonzero(x[:-1]) == most for x in stable):
             break
     if len(stable) != 1 and (not stable or initial[:-1].any()):
-        start = initial if initial[:-1].any() else problem.at(masks.max(axis=0)[0], value)
+        start = initial if initial[:-1].any() else problem.at(np.max(faces, axis=0), value)
         end = settle(problem, start)
         end[:-1] = np.maximum(end[:-1], 0.0)
         reached = seeds.solve_from(problem, end)
         stable = _stable_without_infection(problem, list(reached)) or stable
     if not stable:
         raise NumericsError(_failure(problem, found))
-    if len(stable) > 1:
-        problem.note(
-            f"{len(stable)} disease-free states are stable without infection; R0 is for the "
-            "largest. Give [initial] values to choose another."
-        )
+    if len(stable) == 1:
+        return stable[0]
+    problem.note(
+        f"{len(stable)} disease-free states are stable without infection; R0 is for the "
+        "largest. Give [initial] values to choose another."
+    )
     return max(stable, key=lambda x: (np.count_nonzero(x), np.log(x[x > 0]).sum()))
 
 
@@ -52,13 +55,12 @@ def _stable_without_infection(problem: Problem, points: list[np.ndarray]) -> lis
 
 
 def _require_no_inflow(problem: Problem, initial: np.ndarray) -> None:
-    x = np.where(initial != 0.0, initial, 1.0)
+    x = initial + (initial == 0.0)
     x[problem.infected], x[-1] = 0.0, initial[-1]
     problem.evaluate(x)
-    for name, rate in zip(
-        problem.model.infected, problem.system.rates[problem.infected], strict=True
-    ):
-        if abs(rate) > 0.0:
+    rates = problem.system.rates.tolist()
+    for name, state in zip(problem.model.infected, problem.infected_indices, strict=True):
+        if abs(rates[state]) > 0.0:
             raise InputError(
                 f"equation {name}: it is not zero when all infected states are, so there is no "
                 "disease-free state and no R0. Add to `infected` any state that feeds it, or "

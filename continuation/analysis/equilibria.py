@@ -50,10 +50,10 @@ def _search(problem: Problem, negative: bool) -> list[np.ndarray]:
         problem.note(
             "Only non-negative equilibria are listed; a negative [initial] value lifts that."
         )
-    faces, quiet = seeds.faces(problem, range(problem.size)), 0
+    faces, quiet = seeds.faces(problem), 0
     for attempt in range(MAX_ROUNDS):
-        starts = seeds.scatter(np.array([*known, problem.initial]), STARTS, attempt)
-        found = [seeds.solve_from(problem, starts * np.append(face, True)) for face in faces]
+        starts = seeds.scatter(problem, np.array([*known, problem.initial]), STARTS, attempt)
+        found = [seeds.solve_from(problem, starts * face) for face in faces]
         if not problem.epidemic:
             found.append(seeds.solve_without_logarithms(problem, starts, attempt, negative))
         merged = seeds.distinct(np.vstack([*known, *found]), problem.limits.floor)
@@ -69,7 +69,7 @@ def _describe(problem: Problem, x: np.ndarray) -> Equilibrium | None:
     if not seeds.prepare(problem, x):
         return None
     x, stable = problem.solver.start.x.copy(), problem.solver.start_is_stable
-    kind = "endemic" if x[problem.infected].any() else "disease_free"
+    kind = "endemic" if problem.has_infection(x) else "disease_free"
     return Equilibrium(
         kind=kind if problem.epidemic else "other",
         state=problem.state_of(x),

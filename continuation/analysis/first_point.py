@@ -58,7 +58,7 @@ def _as_given(problem: Problem, initial: np.ndarray) -> np.ndarray:
 
 
 def _nearby(problem: Problem, initial: np.ndarray) -> np.ndarray:
-    starts = seeds.scatter(initial[None], _NEARBY_STARTS, 0)
+    starts = seeds.scatter(problem, initial[None], _NEARBY_STARTS, 0)
     starts[:, :-1] *= np.where(initial[:-1] < 0.0, -1.0, 1.0)
     return starts
 

@@ -1,6 +1,6 @@
 """Turn traced curves into a diagram's branches and special points, cropped to its window."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from continuation.analysis.curves import FAILURES, Curve
 from continuation.analysis.hopf import critical_frequency, refine_hopf
 from continuation.analysis.local import Local
 from continuation.analysis.network import Network
+from continuation.analysis.next_generation import Reproduction
 from continuation.analysis.window import Window
 from continuation.engine.coverage import SAME_POINT
 from continuation.engine.linalg import EPSILON
@@ -16,14 +17,13 @@ from continuation.engine.newton import ROUNDING
 from continuation.engine.records import Mark, Stop
 from continuation.results.diagram import Branch, BranchPoint, Fold, Hopf
 
-R0Along = Callable[[np.ndarray], np.ndarray]
 _BESIDE_PITCHFORK, _SAME_PARAMETER = 1e-2, 1e-11
 
 
 class Harvest:
-    def __init__(self, network: Network, window: Window, r0_along: R0Along | None) -> None:
+    def __init__(self, network: Network, window: Window, reproduction: Reproduction | None) -> None:
         self._network, self._problem, self._track = network, network.problem, network.problem.track
-        self._window, self._r0_along = window, r0_along
+        self._window, self._reproduction = window, reproduction
         self.folds: list[Fold] = []
         self.hopfs: list[Hopf] = []
         self.branch_points: list[BranchPoint] = []
@@ -34,11 +34,12 @@ class Harvest:
 
     def _read_special_points(self, curve: Curve) -> None:
         track = self._track
-        rows = curve.rows[track.marks[curve.rows] > Mark.EDGE]
-        for row in rows[self._window.holds(track.points[rows, -1])].tolist():
-            mark = track.marks[row]
+        for row in curve.special_rows(track):
+            if not self._window.holds(track.points.item(row, -1)):
+                continue
+            mark = track.marks.item(row)
             if mark in (Mark.FOLD, Mark.CORNER_FOLD) and not self._is_at_pitchfork(row):
-                self.folds.append(Fold(**self._place(row), corner=bool(mark == Mark.CORNER_FOLD)))
+                self.folds.append(Fold(**self._place(row), corner=mark == Mark.CORNER_FOLD))
             elif mark == Mark.OSCILLATION:
                 self._read_hopf(row)
             elif mark == Mark.CROSSING:
@@ -51,23 +52,24 @@ class Harvest:
     def _is_at_pitchfork(self, row: int) -> bool:
         """There the bent branch turns, and rounding can set the turn apart from the crossing."""
         x, points = self._track.points[row], self._track.points
-        distance = np.append(np.full(len(x) - 1, _BESIDE_PITCHFORK), _SAME_PARAMETER)
+        distance = [_BESIDE_PITCHFORK] * (len(x) - 1) + [_SAME_PARAMETER]
         kinds = self._network.crossing_kinds.items()
         return self._is_among(x, (points[k] for k, kind in kinds if kind == "pitchfork"), distance)
 
     def _is_among(
-        self, x: np.ndarray, others: Iterable[np.ndarray], distance: np.ndarray | float
+        self, x: np.ndarray, others: Iterable[np.ndarray], distance: list[float] | float
     ) -> bool:
         floor = self._problem.limits.floor
         return any((np.abs(x - other) <= distance * (np.abs(x) + floor)).all() for other in others)
 
     def _place(self, row: int) -> dict:
-        x, floor = self._track.points[row], self._problem.limits.floor[-1]
+        x, floor = self._track.points[row], self._problem.limits.floor.item(-1)
+        value = x.item(-1)
         return {
-            "parameter": float(x[-1]),
-            "r0": float(self._r0_along(x[-1:])[0]) if self._r0_along else None,
+            "parameter": value,
+            "r0": self._reproduction.at(value) if self._reproduction else None,
             "state": self._problem.state_of(x),
-            "error": float(max(self._track.errors[row], 2 * EPSILON) * (abs(x[-1]) + floor)),
+            "error": max(self._track.errors.item(row), 2 * EPSILON) * (abs(value) + floor),
         }
 
     def _read_hopf(self, row: int) -> None:
@@ -105,28 +107,29 @@ class Harvest:
         """Only tails are cut: a branch that leaves the window and returns stays in one piece."""
         problem, track = self._problem, self._track
         rows, ends = curve.rows, list(curve.ends)
-        inside = np.flatnonzero(self._window.holds(track.points[rows, -1]))
+        inside = self._window.holds(track.points[:, -1][rows]).nonzero()[0]
         if len(inside) < 2:
             return None
         if ends[0] != Stop.CLOSED:
-            ends[0] = Stop.LEFT_WINDOW if inside[0] > 0 else ends[0]
-            ends[1] = Stop.LEFT_WINDOW if inside[-1] < len(rows) - 1 else ends[1]
-            rows = rows[inside[0] : inside[-1] + 1]
+            first, last = inside.item(0), inside.item(-1)
+            ends[0] = Stop.LEFT_WINDOW if first > 0 else ends[0]
+            ends[1] = Stop.LEFT_WINDOW if last < len(rows) - 1 else ends[1]
+            rows = rows[first : last + 1]
         if ends[0] in FAILURES and ends[1] not in FAILURES:
             rows, ends = rows[::-1], ends[::-1]
-        points = track.points[rows]
+        points = track.points.take(rows, axis=0)
         for end, stop in zip((0, -1), ends, strict=True):
             if (
                 stop == Stop.LEFT_WINDOW
-                and 0.0 == self._window.low < points[end, -1] <= self._network.reach.low
+                and 0.0 == self._window.low < points.item(end, -1) <= self._network.reach.low
             ):
                 self._move_to_zero(points[end])
-        columns = np.ascontiguousarray(points.T)
-        kind = "disease_free" if self._network.is_disease_free(curve) else "endemic"
+        columns = list(points.T.copy())
+        kind = "disease_free" if curve.disease_free else "endemic"
         return Branch(
             kind=kind if problem.epidemic else "other",
             parameter=columns[-1],
-            r0=self._r0_along(columns[-1]) if self._r0_along else None,
+            r0=self._reproduction.along(columns[-1]) if self._reproduction else None,
             states=dict(zip(problem.structure.states, columns, strict=False)),
             stable=track.stable[rows],
             start_reason=ends[0].name.lower(),
@@ -137,5 +140,6 @@ class Harvest:
         """In logarithms the parameter never reaches zero; end there if the state still holds."""
         system = self._problem.system
         self._problem.evaluate(self._problem.at(x, 0.0))
-        if (np.abs(system.rates) - ROUNDING * system.magnitudes <= 0.0).all():
+        pairs = zip(system.rates.tolist(), system.magnitudes.tolist(), strict=True)
+        if all(abs(rate) - ROUNDING * size <= 0.0 for rate, size in pairs):
             x[-1] = 0.0

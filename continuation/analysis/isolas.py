@@ -1,5 +1,7 @@
 """Branches that touch no other: search across the window, and trace whatever is new."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from continuation.analysis import seeds
@@ -15,60 +17,70 @@ _BEYOND = 1e2
 
 
 def search_for_branches(network: Network, window: Window | None) -> None:
-    problem = network.problem
-    faces = seeds.faces(problem, range(problem.size))
-    if network.reach.floor and not any(face.all() for face in faces):
+    problem, reach = network.problem, network.reach
+    faces = seeds.faces(problem)
+    if reach.floor and not any(face.all() for face in faces):
         # Which states are fed may change with the parameter's sign.
-        faces.append(np.ones(problem.size, bool))
+        faces.append(np.ones(problem.size + 1))
     for attempt in range(MAX_ROUNDS):
-        found = np.concatenate([_attempt(network, window, face, attempt) for face in faces])
+        anchors = _anchors(network)
+        found = [
+            seeds.solve_from(problem, _starts(network, window, anchors, face, attempt), roam=True)
+            for face in faces
+        ]
         if not problem.epidemic:
-            starts, negative = (
-                _starts(network, window, BLIND_STARTS, attempt),
-                bool(problem.initial[:-1].min() < 0.0),
-            )
-            others = seeds.solve_without_logarithms(
-                problem, starts, attempt, negative, _free(len(starts))
-            )
-            found = np.concatenate([found, others])
+            starts = _starts(network, window, anchors, np.ones(problem.size + 1), attempt)
+            negative = bool(problem.initial[:-1].min() < 0.0)
+            found.append(seeds.solve_without_logarithms(problem, starts, attempt, negative, True))
+        points = np.concatenate(found) if found else anchors[:0]
+        values = points[:, -1]
+        wanted = (values > reach.low) & (values < reach.high)
+        if not problem.epidemic:
             # Equilibria at a negative rate lead to branches that mean nothing.
-            found = found[~np.fromiter(map(network.reach.is_far, found[:, -1]), bool)]
-        found = found[(found[:, -1] > network.reach.low) & (found[:, -1] < network.reach.high)]
-        if not network.grow_from(found, searched=True):
+            wanted &= ~np.fromiter(map(reach.is_far, values.tolist()), bool)
+        if not network.grow_from(points.compress(wanted, axis=0), searched=True):
             return
 
 
-def _free(count: int) -> np.ndarray:
-    """Some starts let the parameter move, which finds loops that lie between the slices."""
-    return np.arange(count) % 16 < 4
-
-
-def _attempt(network: Network, window: Window | None, face: np.ndarray, attempt: int) -> np.ndarray:
-    problem = network.problem
-    count = STARTS
-    if not problem.epidemic or all(map(network.is_disease_free, network.curves)):
-        count = BLIND_STARTS
-    if problem.epidemic and not face[problem.infected].any():
-        count = DISEASE_FREE_STARTS
-    starts = _starts(network, window, count, attempt)
-    starts[:, :-1] *= face
-    return seeds.solve_from(problem, starts, _free(count))
-
-
-def _starts(network: Network, window: Window | None, count: int, attempt: int) -> np.ndarray:
-    problem, reach = network.problem, network.reach
+def _anchors(network: Network) -> np.ndarray:
+    problem, (low, high) = network.problem, network.reach.core
     traced = problem.track.points[: problem.track.count]
-    low, high = reach.core
-    traced = traced[(traced[:, -1] >= min(low, low / _BEYOND)) & (traced[:, -1] <= high)]
-    starts = seeds.scatter(traced if len(traced) else problem.initial[None], count, attempt)
-    shares = (0.618033988749895 * (1 + attempt * count + np.arange(count))) % 1.0
+    values = traced[:, -1]
+    traced = traced.compress((values >= min(low, low / _BEYOND)) & (values <= high), axis=0)
+    return traced if len(traced) else problem.initial[None]
+
+
+def _count(network: Network, face: np.ndarray) -> int:
+    problem = network.problem
+    if not problem.epidemic:
+        return BLIND_STARTS
+    if not problem.has_infection(face):
+        return DISEASE_FREE_STARTS
+    return BLIND_STARTS if all(curve.disease_free for curve in network.curves) else STARTS
+
+
+@lru_cache(maxsize=64)
+def _shares(count: int, attempt: int) -> np.ndarray:
+    """Evenly spread numbers in [0, 1)."""
+    return (0.618033988749895 * (1 + attempt * count + np.arange(count))) % 1.0
+
+
+def _starts(
+    network: Network, window: Window | None, anchors: np.ndarray, face: np.ndarray, attempt: int
+) -> np.ndarray:
+    reach, count = network.reach, _count(network, face)
+    starts, shares = (
+        seeds.scatter(network.problem, anchors, count, attempt, face),
+        _shares(count, attempt),
+    )
+    # Two starts in three lie inside a linear window.
+    (low, high), wide = reach.core, slice(None)
+    if window and not window.logarithmic:
+        starts[:, -1], wide = window.low + shares * (window.high - window.low), slice(None, None, 3)
     if reach.floor:
         margin = 0.0 if window else 3 * max(high, -low, reach.floor)
         low, high = low - margin * (low <= 0.0), high + margin
-        starts[:, -1] = low + shares * (high - low)
+        starts[wide, -1] = low + shares[wide] * (high - low)
     else:
-        starts[:, -1] = low / _BEYOND * (high / low * _BEYOND**2) ** shares
-    if window and not window.logarithmic:
-        inside = np.arange(count) % 3 > 0
-        starts[inside, -1] = window.low + shares[inside] * (window.high - window.low)
+        starts[wide, -1] = low / _BEYOND * (high / low * _BEYOND**2) ** shares[wide]
     return starts

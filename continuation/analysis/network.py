@@ -1,6 +1,7 @@
 """Every branch that can be reached from a point, by switching at each branch point."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +31,6 @@ _DISTANCES = (1e-7, 1e-9, 1e-11, 1e-13, 1e-6, 1e-5, 1e-4, 1e-3)
 _CROSSING_STEPS = (1e-2, 1e-3, 1e-4)
 # A seed on so steep a branch is on the last stretch before a junction, which is traced from there.
 _STEEP = 1e-6
-_ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -74,10 +74,6 @@ class Network:
                 points = not_yet_traced(problem.solver, problem.track, points)
         return len(self.curves) > known
 
-    def is_disease_free(self, curve: Curve) -> bool:
-        middle = self.problem.track.points[curve.rows[len(curve.rows) // 2]]
-        return self.problem.epidemic and not middle[self.problem.infected].any()
-
     def _has_room(self) -> bool:
         track = self.problem.track
         if len(self.curves) < MAX_BRANCHES and track.count + 2 < len(track.points):
@@ -98,15 +94,19 @@ class Network:
                 self._add(curve)
 
     def _add(self, curve: Curve) -> None:
-        ends = self.problem.track.points[curve.rows[[0, -1]]]
-        first, last = (self._judge(stop, x) for stop, x in zip(curve.ends, ends, strict=True))
-        curve.ends = (first, last)
+        problem, points, rows = self.problem, self.problem.track.points, curve.rows
+        first, last = curve.ends
+        curve.ends = (self._judge(first, rows[0]), self._judge(last, rows[-1]))
+        curve.disease_free = problem.epidemic and not problem.has_infection(
+            points[rows[len(rows) // 2]]
+        )
         self.curves.append(curve)
         self._unexplored.append(curve)
 
-    def _judge(self, stop: Stop, x: np.ndarray) -> Stop:
+    def _judge(self, stop: Stop, row: int) -> Stop:
         if stop not in FAILURES:
             return stop
+        x = self.problem.track.points[row]
         if stop == Stop.NO_CONVERGENCE and self.reach.is_far(x[-1]):
             return Stop.LEFT_WINDOW
         cause = "reached the step limit" if stop == Stop.STEP_LIMIT else "failed to converge"
@@ -117,15 +117,16 @@ class Network:
 
     def _explore(self, curve: Curve) -> None:
         problem, track = self.problem, self.problem.track
-        marks = track.marks[curve.rows]
-        for row in curve.rows[(marks == Mark.INVASION) | (marks == Mark.CROSSING)].tolist():
-            switch = self._invade if track.marks[row] == Mark.INVASION else self._cross
-            if not switch(row) and not self.reach.is_far(track.points[row, -1]):
+        switches: dict[int, Callable[[int], bool]]
+        switches = {Mark.INVASION: self._invade, Mark.CROSSING: self._cross}
+        for row in curve.special_rows(track):
+            switch = switches.get(track.marks.item(row))
+            if switch and not switch(row) and not self.reach.is_far(track.points[row, -1]):
                 problem.warn(
                     f"Could not switch branches at {problem.describe(track.points[row])}, so a "
                     "branch may be missing."
                 )
-        for stop, row in zip(curve.ends, curve.rows[[0, -1]], strict=True):
+        for stop, row in zip(curve.ends, (curve.rows[0], curve.rows[-1]), strict=True):
             # A run that lands on a junction has found the branch below it.
             if stop == Stop.MET_BRANCH and track.lengths[row] == 0.0:
                 for x in not_yet_traced(problem.solver, track, track.points[row]):
@@ -133,9 +134,14 @@ class Network:
 
     def _invade(self, row: int) -> bool:
         problem, solver, track = self.problem, self.problem.solver, self.problem.track
-        x, invader, manifold = track.points[row].copy(), int(track.details[row]), problem.manifold
+        x, invader, manifold = track.points[row].copy(), track.details.item(row), problem.manifold
         reduced = reduce_to_centre_manifold(solver, manifold, x, track.tangents[row], invader)
-        if self._drains_empty_states(x):
+        if manifold.drains_zero_states:
+            # As with a proportion above 1: what leaves this point has negative states.
+            problem.note(
+                f"At {problem.vary} = {x[-1]:.6g} the equations take from states that are zero, as "
+                "a negative rate would. The change of stability there is not reported."
+            )
             track.marks[row] = Mark.REGULAR
             return True
         if not reduced:
@@ -143,46 +149,30 @@ class Network:
         degenerate = abs(manifold.a) <= manifold.a_error < np.inf
         invasion = Invasion(x, invader, manifold.right.copy(), manifold.a, manifold.b, degenerate)
         self.invasions[row] = invasion
-        if not self._infect and invader in problem.infected:
+        if not self._infect and invader in problem.infected_indices:
             return True
-        if not self._step_off(invasion):
-            return False
-        if len(not_yet_traced(solver, track, solver.start.x)):
-            begin(solver)
-            self._add(trace_from_junction(solver, track, x))
-        return True
+        return self._leave(invasion)
 
-    def _drains_empty_states(self, x: np.ndarray) -> bool:
-        """As with a proportion above 1: what leaves this point has negative states."""
-        problem, empty = self.problem, np.flatnonzero(x[:-1] == 0.0)
-        problem.evaluate(x)
-        block = problem.system.jacobian[empty][:, empty]
-        np.fill_diagonal(block, 0.0)
-        if block.min() >= -_ROUNDING * np.abs(block).max():
-            return False
-        problem.note(
-            f"At {problem.vary} = {x[-1]:.6g} the equations take from states that are zero, as a "
-            "negative rate would. The change of stability there is not reported."
-        )
-        return True
-
-    def _step_off(self, invasion: Invasion) -> bool:
+    def _leave(self, invasion: Invasion) -> bool:
         """Start near enough that no fold lies behind, and far enough that the slope is clear."""
-        solver, best, best_rank = self.problem.solver, None, -1
-        lean = 0 if invasion.degenerate else -np.sign(np.nan_to_num(invasion.a * invasion.b))
+        solver, track, best, best_rank = self.problem.solver, self.problem.track, None, -1
+        lean, start = 0.0 if invasion.degenerate else -invasion.a * invasion.b, solver.start
         for distance in _DISTANCES:
-            if step_off(solver, invasion.x, invasion.invader, invasion.vector, distance) and begin(
-                solver
-            ):
-                turning = solver.start.turning
-                if turning and turning * lean >= 0:
-                    return True
-                if abs(turning) > best_rank:
-                    best, best_rank = (
-                        (solver.start.x.copy(), solver.start.tangent.copy()),
-                        abs(turning),
-                    )
-        return best is not None and seeds.prepare(self.problem, *best)
+            if not step_off(solver, invasion.x, invasion.invader, invasion.vector, distance):
+                continue
+            if not len(not_yet_traced(solver, track, start.x)):
+                return True
+            if not begin(solver):
+                continue
+            if start.turning and not start.turning * lean < 0:
+                break
+            if abs(start.turning) > best_rank:
+                best, best_rank = (start.x.copy(), start.tangent.copy()), abs(start.turning)
+        else:
+            if best is None or not seeds.prepare(self.problem, *best):
+                return False
+        self._add(trace_from_junction(solver, track, invasion.x))
+        return True
 
     def _cross(self, row: int) -> bool:
         problem, track = self.problem, self.problem.track

@@ -1,7 +1,10 @@
 """Choose the new infections F, and evaluate R0 along the disease-free branch."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +21,9 @@ from continuation.model.infections import Split
 from continuation.model.kernels import jacobian_kernel
 from continuation.model.structure import Structure
 
-_PROBES = np.linspace(0.0, 1.0, 7)
+_PROBES = 7
+# Within this and its reciprocal, fitting a power cannot overflow.
+_LEAST_R0 = 1e-150
 _POWER_LAW_ERROR = 1e-13
 
 
@@ -74,7 +79,8 @@ class PowerLaw:
     number: float
     exponent: float
 
-    def r0(self, values: np.ndarray) -> np.ndarray:
+    def r0(self, values: Any) -> Any:
+        """For a number or an array."""
         return self.number * (values / self.value) ** self.exponent
 
     def value_at(self, r0: float) -> float:
@@ -99,7 +105,7 @@ class Reproduction:
 
     def _choose(self, beta: int | None, disease_free: np.ndarray) -> None:
         problem, size = self._problem, len(self._problem.infected)
-        self.decomposition = decompose(problem.structure, tuple(problem.infected.tolist()), beta)
+        self.decomposition = decompose(problem.structure, problem.infected_indices, beta)
         kernel = self.decomposition.kernel
         if kernel not in problem.extras:
             output = np.zeros((2, size, size))
@@ -114,11 +120,6 @@ class Reproduction:
         self.number = reproduction_number(problem.solver, self.matrices, disease_free)
 
     def _check(self) -> None:
-        problem, new, transfers = (
-            self._problem,
-            self.matrices.new_infections,
-            self.matrices.transfers,
-        )
         if not self.decomposition.text:
             raise InputError(
                 "found no new infections in the infected equations; name the `transmission` "
@@ -129,21 +130,20 @@ class Reproduction:
                 "R0 is undefined: without new infections the infected states do not die out. "
                 "Check that each has an outflow, and that `infected` and [new_infections] are right"
             )
-        if np.isnan(self.number):
+        if math.isnan(self.number):
             raise NumericsError(
                 "R0 is undefined: the infected equations have no derivative at the disease-free "
                 "state (for example, a power of an infected state below 1). Leave `infected` "
                 "out to draw the equilibria without R0"
             )
-        inflows = np.diag(np.diag(transfers)) - transfers
-        if new.min() < 0.0 or inflows.min() < -1e-12 * np.abs(new).max():
-            problem.warn(
+        if not self.matrices.signs_are_right:
+            self._problem.warn(
                 "F has a negative entry, or V a positive one off its diagonal, so the "
                 "next-generation R0 may not be a threshold. Check the signs of the parameters, "
                 "`infected` and [new_infections]."
             )
 
-    def exactly(self, values: np.ndarray) -> np.ndarray:
+    def exactly(self, values: np.ndarray | Sequence[float]) -> np.ndarray:
         """R0 at values of the varied parameter. The disease-free branch must have been traced."""
         values = np.array(values, float, ndmin=1)
         out = np.empty(len(values))
@@ -155,15 +155,20 @@ class Reproduction:
         self.power_law = None
         if low <= 0.0 or len(self._problem.system.corners):
             return
-        probes = low * (high / low) ** _PROBES
-        numbers = self.exactly(probes)
-        exponent = round(float(np.log(numbers[-1] / numbers[0]) / np.log(high / low)), 12)
-        law = PowerLaw(float(probes[3]), float(numbers[3]), exponent)
-        if np.abs(law.r0(probes) / numbers - 1.0).max() < _POWER_LAW_ERROR:
+        probes = [low * (high / low) ** (k / (_PROBES - 1)) for k in range(_PROBES)]
+        numbers = self.exactly(probes).tolist()
+        if not all(_LEAST_R0 < number < 1 / _LEAST_R0 for number in numbers):
+            return
+        exponent = round(math.log(numbers[-1] / numbers[0]) / math.log(high / low), 12)
+        law = PowerLaw(probes[_PROBES // 2], numbers[_PROBES // 2], exponent)
+        pairs = zip(map(law.r0, probes), numbers, strict=True)
+        if all(abs(fitted / number - 1.0) < _POWER_LAW_ERROR for fitted, number in pairs):
             self.power_law = law
 
     def along(self, values: np.ndarray) -> np.ndarray:
         return self.power_law.r0(values) if self.power_law else self.exactly(values)
 
     def at(self, value: float) -> float:
-        return float(self.along(np.array([value]))[0])
+        return float(
+            self.power_law.r0(np.float64(value)) if self.power_law else self.exactly([value])[0]
+        )

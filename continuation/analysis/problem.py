@@ -40,32 +40,35 @@ _IDLE: WeakKeyDictionary[Kernels, list[_Workspace]] = WeakKeyDictionary()
 class Problem:
     """Use `pose` to make one. Points are arrays of the states, then the varied parameter."""
 
-    def __init__(self, model: Model, vary: str | None, workspace: _Workspace) -> None:
+    def __init__(
+        self, model: Model, vary: str | None, kernels: Kernels, workspace: _Workspace
+    ) -> None:
         self.model, self.vary = model, vary
         self.structure = model._structure
-        self.kernels = kernels_of(self.structure)
+        self.kernels = kernels
         self.solver, self.track, self.extras = workspace.solver, workspace.track, workspace.extras
         self.system, self.limits = self.solver.system, self.solver.limits
-        self.size = len(model.states)
-        self.infected = np.array([self.structure.states[name] for name in model.infected], int)
-        self.epidemic = bool(model.infected)
-        self.value = 1.0 if vary is None else model.parameters[vary]
+        self.size, self.epidemic = len(self.structure.states), bool(model.infected)
+        self.infected_indices = tuple(map(self.structure.states.__getitem__, model.infected))
+        self.infected = np.array(self.infected_indices, int)
+        values = model.parameters
+        self.value = 1.0 if vary is None else values[vary]
         self.initial = np.array([*model.initial.values(), self.value])
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-        self.system.parameters[:-1] = tuple(model.parameters.values())
-        spare = len(model.parameters)
-        set_varied(self.system, spare if vary is None else self.structure.parameters[vary])
-        self.system.nonnegative = self.epidemic
-        self.system.subspace[:] = True
-        self.system.subspace[self.infected] = False
-        self.fix_totals(np.zeros((0, self.size)), self.initial)
-        self.limits.floor[:] = 0.0
-        self.limits.equilibria, self.limits.landing = True, LANDING
+        system, limits = self.system, self.limits
+        system.parameters[:-1] = tuple(values.values())
+        set_varied(system, len(values) if vary is None else self.structure.parameters[vary])
+        system.nonnegative = self.epidemic
+        system.subspace.fill(True)
+        system.subspace[self.infected] = False
+        if len(system.totals):
+            set_totals(self.solver, system.totals[:0])
+        limits.floor.fill(0.0)
+        limits.equilibria, limits.landing = True, LANDING
         self.set_max_step(DEFAULT_MAX_STEP)
-        self.track.count = 0
-        self.solver.linear.unrolled_solve = self.solver.spectrum.unrolled_size = 0
+        self.track.count = self.solver.linear.unrolled_step = self.solver.spectrum.unrolled_size = 0
 
     def set_max_step(self, max_step: float) -> None:
         self.limits.max_step = max_step
@@ -73,6 +76,8 @@ class Problem:
 
     def fix_totals(self, coefficients: np.ndarray, x: np.ndarray) -> None:
         """Hold each of these combinations of the states at its value in x."""
+        if not (len(coefficients) or len(self.system.totals)):
+            return
         totals = np.empty((len(coefficients), self.size + 1))
         totals[:, :-1], totals[:, -1] = coefficients, coefficients @ x[:-1]
         set_totals(self.solver, totals)
@@ -112,8 +117,11 @@ class Problem:
         moved[-1] = value
         return moved
 
+    def has_infection(self, x: np.ndarray) -> bool:
+        return any(map(x.item, self.infected_indices))
+
     def state_of(self, x: np.ndarray) -> dict[str, float]:
-        return dict(zip(self.structure.states, x[:-1].tolist(), strict=True))
+        return dict(zip(self.structure.states, x.tolist(), strict=False))
 
     def describe(self, x: np.ndarray) -> str:
         """Where x is, for a message."""
@@ -144,7 +152,7 @@ def pose(model: Model, vary: str | None = None) -> Iterator[Problem]:
         workspace = _Workspace(new_solver(kernels.equations), track)
     try:
         with np.errstate(all="ignore"), _one_blas_thread(len(model.states)):
-            yield Problem(model, vary, workspace)
+            yield Problem(model, vary, kernels, workspace)
     finally:
         idle.append(workspace)
 

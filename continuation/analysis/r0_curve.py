@@ -58,7 +58,7 @@ def r0_curve(
         parameter=values,
         r0=outcomes.numbers,
         own_r0=survey.reproduction.number,
-        thresholds=tuple(each for each in at_one if window.holds(np.array(each))),
+        thresholds=tuple(each for each in at_one if window.holds(each)),
         notes=(*problem.notes,),
         warnings=(*problem.warnings,),
     )

@@ -1,5 +1,6 @@
 """The disease-free state, R0, and where and how infection invades."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ class Survey:
     def _trace(self, window: Window | None) -> None:
         problem = self.problem
         signed = window is not None and window.low < 0.0
-        self.reach = Reach.around([self.start[-1]], signed, SURVEY_REACH)
+        self.reach = Reach.around([self.start.item(-1)], signed, SURVEY_REACH)
         max_step = problem.limits.max_step
         problem.set_max_step(SURVEY_STEP)
         network = Network(problem, self.reach, None, infect=False)
@@ -103,29 +104,29 @@ class Survey:
         self.thresholds = [
             self._describe(invasion)
             for row, invasion in network.invasions.items()
-            if invasion.invader in problem.infected
+            if invasion.invader in problem.infected_indices
             and track.stable_in_subspace[row]
-            and not invasion.x[problem.infected].any()
+            and not problem.has_infection(invasion.x)
         ]
         self.thresholds.sort(key=lambda each: each.parameter)
         at_one = [each for each in self.thresholds if abs(each.r0 - 1.0) < _AT_ONE]
-        own, floor = self.start[-1], self.reach.floor
+        own, floor = self.start.item(-1), self.reach.floor
         self.principal = min(
             at_one,
-            key=lambda each: abs(each.parameter - own if floor else np.log(each.parameter / own)),
+            key=lambda each: abs(each.parameter - own if floor else math.log(each.parameter / own)),
             default=None,
         )
 
     def _describe(self, invasion: Invasion) -> Threshold:
         x, invader = invasion.x, invasion.invader
         problem, names = self.problem, self.problem.model.states
-        infected = tuple(problem.infected.tolist())
+        infected = problem.infected_indices
         groups = [
             [infected[k] for k in each] for each in infection_groups(problem.structure, infected)
         ]
         group = next(each for each in groups if invader in each)
         a = b = direction = None
-        if np.isnan(invasion.a):
+        if math.isnan(invasion.a):
             problem.warn(f"a is undefined: there is no second derivative at {problem.describe(x)}.")
         elif not self.continuum:
             # A state that does not grow with this strain cannot set the scale.

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-
-import numpy as np
+from typing import Any
 
 from continuation.engine.records import Limits
 
@@ -26,7 +25,8 @@ class Window:
     def logarithmic(self) -> bool:
         return self.unbounded or 0.0 < LOGARITHMIC_RATIO * self.low <= self.high
 
-    def holds(self, values: np.ndarray) -> np.ndarray:
+    def holds(self, values: Any) -> Any:
+        """For a number or an array."""
         # An end that came from an R0 window is only as exact as R0.
         return (values >= self.low - 1e-13 * abs(self.low)) & (
             values <= self.high + 1e-13 * abs(self.high)

@@ -47,35 +47,40 @@ class Struct:
         fields = {}
         for index, (name, hint) in enumerate(inspect.get_annotations(cls).items()):
             fields[name] = (_WORDS * index, _numba_type(hint))
-            if hint in (int, float, bool):
-                setattr(cls, name, _number(_WORDS * index, hint))
+            is_number = hint in (int, float, bool)
+            setattr(cls, name, _number(_WORDS * index, hint) if is_number else _Pointed(name))
         cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__name__}", fields)
 
     def __init__(self, **values: Any) -> None:
         table = np.zeros(_WORDS * len(self._numba_type_.fields), np.int64)
         words = table.data.cast("B")
-        self.__dict__.update(_words=words.cast("q"), _floats=words.cast("d"))
-        self.__dict__["_address"] = table.ctypes.data
+        self._words, self._floats = words.cast("q"), words.cast("d")
+        self._address = table.ctypes.data
         for name, value in values.items():
-            setattr(self, name, value)
+            getattr(type(self), name).__set__(self, value)
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        start, kind = self._numba_type_.fields[name]
-        words = self.__dict__["_words"]
+
+class _Pointed:
+    """An array or struct field. With no `__get__`, reading it is a plain attribute look-up."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __set__(self, struct: Struct, value: Any) -> None:
+        start, kind = struct._numba_type_.fields[self._name]
         if isinstance(kind, StructType):
-            words[start] = value._address
-        elif isinstance(kind, types.Array):
+            struct._words[start] = value._address
+        else:
             # An item of any other type is a vector of floats, along one more axis.
             dtype, axes = (
                 _DTYPES.get(kind.dtype, np.float64),
                 kind.ndim + (kind.dtype not in _DTYPES),
             )
-            right_form = value.dtype == dtype and value.ndim == axes
-            if not (right_form and value.flags.c_contiguous):
-                raise TypeError(f"{name} must be an {kind}")
+            if not (value.dtype == dtype and value.ndim == axes and value.flags.c_contiguous):
+                raise TypeError(f"{self._name} must be an {kind}")
             for offset, word in enumerate((value.ctypes.data, *value.shape[: kind.ndim])):
-                words[start + offset] = word
-        object.__setattr__(self, name, value)
+                struct._words[start + offset] = word
+        struct.__dict__[self._name] = value
 
 
 def _numba_type(hint: Any) -> Any:

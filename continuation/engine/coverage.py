@@ -134,3 +134,21 @@ def mark_covered(solver: Solver, track: Track, targets: Matrix, covered: Flags) 
         for lane in range(lanes):
             covered[first + lane] = not open_lanes >> lane & 1
     return count
+
+
+@entry
+def keep_distinct(points: Matrix, floor: Vector) -> int:
+    """Move to the front the first of each set of points that agree, and return their number."""
+    count = 0
+    for row in range(len(points)):
+        is_new = True
+        for kept in range(count):
+            apart = False
+            for i in range(len(floor)):
+                size = abs(points[kept, i]) + floor[i]
+                apart |= abs(points[row, i] - points[kept, i]) > SAME_POINT * size
+            is_new &= apart
+        if is_new:
+            copy(points[row], points[count])
+            count += 1
+    return count

@@ -9,13 +9,11 @@ import math
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Vector
 from continuation.engine.linalg import copy, eliminate_below, largest
-from continuation.engine.newton import run_at
-from continuation.engine.records import Point, Solver, System
+from continuation.engine.records import Point, Solver
 
 # Growth nearer to zero than this is rounding, and keeps its last sign.
 NEUTRAL_GROWTH = 1e-14
 _SMALLEST = 1e-300
-_PROBE_SIZES = (1e-20, 1.0, 1e20)
 
 
 @kernel
@@ -128,44 +126,3 @@ def measure_growth(solver: Solver, point: Point, before: Point) -> None:
         if not abs(growth) > NEUTRAL_GROWTH:
             growth = math.copysign(_SMALLEST, before.growth[group])
         point.growth[group] = growth
-
-
-@kernel
-def _generic(size: float, state: int) -> float:
-    """Unequal values, so that no two terms cancel by accident."""
-    return size * (1.0 + (0.618033988749895 * state) % 1.0)
-
-
-@kernel
-def spread(system: System, x: Vector, size: float) -> None:
-    """Give about `size` to each zero state that would not stay zero."""
-    changed = True
-    while changed:
-        run_at(system, system.probe, x, system.probe_output)
-        changed = False
-        for i in range(system.size):
-            if x[i] == 0.0 and abs(system.probe_output[i]) > 0.0:
-                x[i], changed = _generic(size, i), True
-
-
-@entry
-def viable_face(solver: Solver, x: Vector, size: float) -> None:
-    """Add to x's non-zero states those that they feed, then drop those that nothing feeds."""
-    system, fed = solver.system, solver.linear.spare
-    for i in range(system.size):
-        x[i] = _generic(size, i) if x[i] != 0.0 else 0.0
-    spread(system, x, size)
-    changed = True
-    while changed:
-        for i in range(system.size):
-            fed[i] = 0.0
-        for probe in _PROBE_SIZES:
-            for i in range(system.size):
-                x[i] = _generic(probe, i) if x[i] != 0.0 else 0.0
-            run_at(system, system.probe, x, system.probe_output)
-            for i in range(system.size):
-                fed[i] += system.probe_output[system.size + i] != 0.0
-        changed = False
-        for i in range(system.size):
-            if x[i] != 0.0 and fed[i] == 0.0:
-                x[i], changed = 0.0, True

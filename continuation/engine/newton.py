@@ -102,7 +102,7 @@ def residual(solver: Solver, x: Vector, state: int) -> float:
 
 @kernel
 def _is_unrolled(solver: Solver) -> bool:
-    return solver.linear.unrolled_solve != 0 and solver.face.count == solver.system.size
+    return solver.linear.unrolled_step != 0 and solver.face.count == solver.system.size
 
 
 @kernel
@@ -125,6 +125,7 @@ def _refactorise(solver: Solver, point: Point) -> bool:
     linear.exchange_sign = read_places(linear.pivots, count + 1, linear.places)
     linear.has_places = _is_unrolled(solver)
     for k in range(count + 1):
+        linear.order[linear.places[k]] = k
         linear.spare[k] = 1.0 if k == linear.places[count] else 0.0
     substitute(linear.matrix, count + 1, linear.spare)
     return True
@@ -193,26 +194,33 @@ def _zero_states_stay_zero(solver: Solver) -> bool:
 
 
 @kernel
-def _newton_step(solver: Solver, x: Vector) -> float:
-    """Solve for the correction with the present factorisation; return the residual's size."""
+def _newton_step(solver: Solver, x: Vector) -> None:
+    """Solve with the present factorisation for the correction, which goes in `linear.right`."""
     face, linear = solver.face, solver.linear
-    count, step, places = face.count, linear.right, linear.places
-    for k in range(count):
-        step[places[k]] = -residual(solver, x, face.coordinates[k]) * linear.row_weights[k]
-    step[places[count]] = 0.0
-    misfit = largest(step, count + 1)
+    count, step, residuals = face.count, linear.right, solver.system.rates
+    if face.independent < solver.system.size:
+        residuals = linear.residuals
+        for k in range(count):
+            residuals[k] = residual(solver, x, face.coordinates[k])
     if _is_unrolled(solver):
-        call(linear.unrolled_solve, (solver, step, step, step))
-    else:
-        substitute(linear.matrix, count + 1, step)
-    return misfit
+        call(linear.unrolled_step, (solver, residuals, x, x))
+        return
+    for k in range(count + 1):
+        row = linear.order[k]
+        step[k] = -residuals[row] * linear.row_weights[row] if row < count else 0.0
+    linear.misfit = largest(step, count + 1)
+    substitute(linear.matrix, count + 1, step)
+    linear.step_size = largest(step, count + 1)
 
 
 @kernel
 def newton_step_at(solver: Solver, point: Point) -> bool:
     """Leave in `linear.right` the first correction that `correct` would make."""
     evaluate(solver.system, point.x)
-    return _refactorise(solver, point) and _newton_step(solver, point.x) < math.inf
+    if not _refactorise(solver, point):
+        return False
+    _newton_step(solver, point.x)
+    return True
 
 
 @kernel
@@ -233,8 +241,8 @@ def correct(solver: Solver, point: Point, following: bool) -> bool:
         evaluate(solver.system, x)
         if fresh and not _refactorise(solver, point):
             return False
-        misfit = _newton_step(solver, x)
-        size = largest(step, count + 1)
+        _newton_step(solver, x)
+        misfit, size = linear.misfit, linear.step_size
         if iteration == 0:
             solver.miss = size
         # At rounding level a further correction would only amplify noise.

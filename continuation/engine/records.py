@@ -95,13 +95,17 @@ class Linear(Struct):
     pivots: Indices
     right: Vector
     spare: Vector
+    residuals: Vector
     row_weights: Vector
     scale: Vector
+    misfit: float  # the largest weighted residual
+    step_size: float
     places: Indices  # where the pivoting put each row
+    order: Indices  # and the reverse
     exchange_sign: int
     has_places: bool
     unrolled_factorise: int  # these two are 0 if there is no such code
-    unrolled_solve: int
+    unrolled_step: int
     pivots_held: bool
 
 
@@ -117,6 +121,7 @@ class Batch(Struct):
     jacobian: LaneMatrix
     scale: LaneVector
     matrix: LaneMatrix  # bordered, and followed by two right sides
+    draws: LaneVector  # the random numbers of eight starts
     point: Vector  # a copy of one lane's x
     rows: Indices  # the start that each lane came from
 

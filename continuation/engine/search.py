@@ -5,9 +5,10 @@ import math
 from continuation.compiler.elementary import exp
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LANES, bits, numbers, where
-from continuation.compiler.struct import Flags, Indices, Matrix, Vector
+from continuation.compiler.struct import Indices, Matrix, Vector
 from continuation.engine.batch_newton import largest_in_column, newton_steps
 from continuation.engine.faces import enter_face
+from continuation.engine.linalg import copy
 from continuation.engine.records import Solver
 from continuation.engine.scaling import shifted
 
@@ -19,6 +20,8 @@ FIRST_STRIDE, PLAIN_STRIDE, LAST_STRIDE = 16.0, 2.0, 0.1
 # With a smaller pivot a solution is not isolated, or has drifted towards a zero state.
 MIN_PIVOT = 1e-13
 _HASH_FACTOR = 0x100000001B3
+# A face's key is odd.
+_LOST, _FOUND = 0, 2
 
 
 @kernel
@@ -89,9 +92,9 @@ def descend(solver: Solver, x: Vector, held: int) -> bool:
 
 @kernel
 def _face_key(solver: Solver, x: Vector, balanced: bool) -> int:
-    """Equal for starts with the same zeros and the same equations. 0 if a total forbids x."""
+    """Equal for starts with the same zeros and the same equations."""
     if not enter_face(solver, x, balanced):
-        return 0
+        return _LOST
     face, key = solver.face, 1
     for k in range(face.count):
         key = (key ^ face.coordinates[k]) * _HASH_FACTOR
@@ -100,33 +103,48 @@ def _face_key(solver: Solver, x: Vector, balanced: bool) -> int:
     return key << 1 | 1
 
 
-@entry
-def search(
-    solver: Solver, starts: Matrix, held: Indices, balanced: bool, keys: Indices, found: Flags
+@kernel
+def _search_face(
+    solver: Solver, starts: Matrix, first: int, roam: bool, balanced: bool, keys: Indices
 ) -> None:
-    """Move each start to an equilibrium where one is `found`. A balanced search keeps zeros.
+    """Take each start that has the key of the `first`, and replace that key by its outcome."""
+    rows, key, waiting, busy = solver.batch.rows, keys[first], first, 0
+    enter_face(solver, starts[first], balanced)
+    _prepare(solver, starts[first])
+    while busy or waiting < len(starts):
+        for lane in range(LANES):
+            while not busy >> lane & 1 and waiting < len(starts):
+                if keys[waiting] == key:
+                    # A free parameter finds loops that lie between the slices.
+                    held = NOTHING_HELD if roam and waiting % 16 < 4 else solver.system.size
+                    _load(solver, lane, starts[waiting], held, balanced)
+                    rows[lane], busy = waiting, busy | 1 << lane
+                waiting += 1
+        ended, settled = _iterate(solver, balanced, busy)
+        for lane in range(LANES if ended else 0):
+            if ended >> lane & 1:
+                _unload(solver, lane, starts[rows[lane]])
+                keys[rows[lane]] = _FOUND if settled >> lane & 1 else _LOST
+        busy &= ~ended
 
-    `keys` is room for an integer for each start.
+
+@entry
+def search(solver: Solver, starts: Matrix, roam: bool, balanced: bool, keys: Indices) -> int:
+    """Replace the first `starts` by the equilibria that they all lead to, and return their number.
+
+    A balanced search keeps zeros and signs. `keys` is room for an integer for each start.
     """
-    rows = solver.batch.rows
+    floor, count = solver.limits.floor, 0
+    copy(floor, solver.offset)
+    for i in range(solver.system.size if balanced else 0):
+        floor[i] = 0.0
     for k in range(len(starts)):
-        keys[k], found[k] = _face_key(solver, starts[k], balanced), False
-    for first in range(len(starts)):
-        key, waiting, busy = keys[first], first, 0
-        if key == 0:
-            continue
-        enter_face(solver, starts[first], balanced)
-        _prepare(solver, starts[first])
-        while busy or waiting < len(starts):
-            for lane in range(LANES):
-                while not busy >> lane & 1 and waiting < len(starts):
-                    if keys[waiting] == key:
-                        _load(solver, lane, starts[waiting], held[waiting], balanced)
-                        rows[lane], keys[waiting], busy = waiting, 0, busy | 1 << lane
-                    waiting += 1
-            ended, settled = _iterate(solver, balanced, busy)
-            for lane in range(LANES):
-                if ended >> lane & 1:
-                    _unload(solver, lane, starts[rows[lane]])
-                    found[rows[lane]] = settled >> lane & 1
-            busy &= ~ended
+        keys[k] = _face_key(solver, starts[k], balanced)
+    for k in range(len(starts)):
+        if keys[k] != _LOST and keys[k] != _FOUND:
+            _search_face(solver, starts, k, roam, balanced, keys)
+        if keys[k] == _FOUND:
+            copy(starts[k], starts[count])
+            count += 1
+    copy(solver.offset, floor)
+    return count

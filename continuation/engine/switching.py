@@ -4,11 +4,12 @@ import math
 
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Vector
-from continuation.engine.faces import enter_face, spread
+from continuation.engine.faces import enter_face
 from continuation.engine.linalg import copy, factorise, fill, solve
 from continuation.engine.newton import evaluate
 from continuation.engine.records import Solver
 from continuation.engine.search import descend
+from continuation.engine.viable import spread
 
 _TRACE_AMOUNT = 1e-30
 

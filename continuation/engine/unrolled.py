@@ -28,7 +28,7 @@ def use_unrolled(solver: Solver) -> None:
     states, kept = solver.system.size, solver.system.size - len(solver.system.totals)
     if kept > 0 and states <= MAX_STATES:
         solver.linear.unrolled_factorise = _compiled(_emit_factorise, states)
-        solver.linear.unrolled_solve = _compiled(_emit_solve, states)
+        solver.linear.unrolled_step = _compiled(_emit_step, states)
         solver.spectrum.unrolled_routh = _compiled(_emit_routh, kept)
         solver.spectrum.unrolled_size = kept
 
@@ -118,11 +118,24 @@ def _substitute(lu: Rows, b: list[Value], out: Memory) -> None:
             b[i] = (-lu[i][k]).multiply_add(b[k], b[i])
 
 
-def _emit_solve(states: int, solver: Fields, right: Memory, *unused: Memory) -> None:
-    """As `solve`, in place, for a right side that is already in the pivots' order."""
-    size, matrix = states + 1, solver.linear.matrix
+def _norm(values: Sequence[Value]) -> Value:
+    """NaN if any value is."""
+    sizes = list(map(abs, values))
+    return (_sum_of_sizes(values) >= 0.0).choose(_largest(sizes), math.nan)
+
+
+def _emit_step(states: int, solver: Fields, residuals: Memory, *unused: Memory) -> None:
+    """As `_newton_step`, given each equation's residual."""
+    linear, size = solver.linear, states + 1
+    matrix, order, weights = linear.matrix, linear.order, linear.row_weights
     lu = [[row[k] for k in range(size)] for row in map(matrix.row, range(size))]
-    _substitute(lu, [right[k] for k in range(size)], right)
+    rows = [order[k] for k in range(size)]
+    # For the border, what is read lies just past the residuals, and is not used.
+    b = [(row < states).choose(-residuals[row] * weights[row], 0.0) for row in rows]
+    misfit = _norm(b)
+    _substitute(lu, b, linear.right)
+    linear.store("misfit", misfit)
+    linear.store("step_size", _norm(b))
 
 
 def _emit_routh(size: int, solver: Fields, matrix: Memory, scales: Memory, ratios: Memory) -> None:

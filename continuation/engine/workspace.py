@@ -18,6 +18,7 @@ from continuation.engine.records import (
     System,
     Track,
 )
+from continuation.engine.scatter import NORMAL
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ def _new_point(equations: Equations) -> Point:
 
 def _new_batch(equations: Equations) -> Batch:
     n = equations.states
-    lengths = {"x": n + 1, "scale": n + 1}
+    lengths = {"x": n + 1, "scale": n + 1, "draws": n + NORMAL}
     lengths |= dict.fromkeys(("parameters", "direction"), equations.parameters + 1)
     lengths |= dict.fromkeys(("held", "stride", "least_misfit", "iterations"), 1)
     output = aligned_zeros(2 * n + n * n, LANES)
@@ -112,7 +113,7 @@ def new_solver(equations: Equations) -> Solver:
     vectors = {
         "face": ("coordinates", "total_in_row", "members", "group_starts"),
         "limits": ("floor", "window_low", "window_high", "reach_low", "reach_high"),
-        "linear": ("right", "spare", "row_weights", "scale"),
+        "linear": ("right", "spare", "residuals", "row_weights", "scale"),
         "steps": ("curvature", "quadratic", "cubic", "moved", "chord", "offset"),
         "points": ("start", "point", "trial", "event", "edge", "previous"),
     }
@@ -132,6 +133,7 @@ def new_solver(equations: Equations) -> Solver:
             matrix=_padded_matrix(m),
             pivots=_indices(m),
             places=_indices(m),
+            order=_indices(m),
             **{name: np.zeros(m) for name in vectors["linear"]},
         ),
         batch=_new_batch(equations),
@@ -177,5 +179,5 @@ def set_totals(solver: Solver, totals: np.ndarray) -> None:
 
 def set_varied(system: System, index: int) -> None:
     system.varied = index
-    system.direction[:] = 0.0
+    system.direction.fill(0.0)
     system.direction[index] = 1.0

@@ -3,12 +3,14 @@
 from continuation.compiler.jit import call, entry, kernel
 from continuation.compiler.struct import Struct, Vector
 from continuation.engine.linalg import eliminate_below, fill, last_row_norm_of_inverse
+from continuation.engine.newton import evaluate
 from continuation.engine.records import Solver
 from continuation.engine.scaling import local_scale
 from continuation.engine.switching import invasion_vector
 
 # The error of `a`, as a fraction of the sum of the sizes of its terms.
 A_PRECISION = 1e-12
+_ROUNDING = 1e-13
 
 
 class CentreManifold(Struct):
@@ -22,6 +24,20 @@ class CentreManifold(Struct):
     a: float
     a_error: float
     b: float
+    drains_zero_states: bool
+
+
+@kernel
+def _drains_zero_states(solver: Solver, x: Vector) -> bool:
+    """Whether one zero state would make another negative."""
+    system, least, largest = solver.system, 0.0, 0.0
+    evaluate(system, x)
+    for i in range(system.size):
+        for j in range(system.size):
+            if i != j and x[i] == 0.0 and x[j] == 0.0:
+                slope = system.jacobian[i, j]
+                least, largest = min(least, slope), max(largest, abs(slope))
+    return least < -_ROUNDING * largest
 
 
 @kernel
@@ -67,7 +83,8 @@ def reduce_to_centre_manifold(
     solver: Solver, manifold: CentreManifold, x: Vector, tangent: Vector, invader: int
 ) -> bool:
     """At the point x of a branch with this `tangent`. The solver enters the new branch's face."""
-    if not invasion_vector(solver, x, invader, manifold.right):
+    manifold.drains_zero_states = _drains_zero_states(solver, x)
+    if manifold.drains_zero_states or not invasion_vector(solver, x, invader, manifold.right):
         return False
     _left_vector(solver, manifold, x, invader)
     size, floor, directions = solver.system.size, solver.limits.floor, manifold.directions

@@ -17,6 +17,19 @@ class NextGeneration(Struct):
     output: Vector
     new_infections: Matrix
     transfers: Matrix
+    signs_are_right: bool
+
+
+@kernel
+def _has_right_signs(matrices: NextGeneration) -> bool:
+    """F has no negative entry, and V no positive one off its diagonal."""
+    new, size = matrices.new_infections, len(matrices.infected)
+    rounding = 1e-12 * largest(matrices.output, size * size)
+    for i in range(size):
+        for j in range(size):
+            if new[i, j] < 0.0 or (i != j and matrices.transfers[i, j] > rounding):
+                return False
+    return True
 
 
 @entry
@@ -27,6 +40,7 @@ def reproduction_number(solver: Solver, matrices: NextGeneration, x: Vector) -> 
     size, new, lu = len(matrices.infected), matrices.new_infections, linear.matrix
     if not largest(matrices.output, len(matrices.output)) < math.inf:
         return math.nan
+    matrices.signs_are_right = _has_right_signs(matrices)
     for i in range(size):
         for j in range(size):
             lu[i, j] = matrices.transfers[j, i]

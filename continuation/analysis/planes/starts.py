@@ -130,7 +130,7 @@ class Starts:
 
     def _invasion(self, x: np.ndarray) -> tuple[Tracer, np.ndarray] | None:
         problem, group, vector = self._problem, self._invading_group(x), np.zeros(len(x))
-        primary = problem.solver.start_is_stable_in_subspace and not x[problem.infected].any()
+        primary = problem.solver.start_is_stable_in_subspace and not problem.has_infection(x)
         if not (group and invasion_vector(problem.solver, x, group[0], vector)):
             return None
         kind = "threshold" if primary and group[0] in problem.infected else "invasion"
