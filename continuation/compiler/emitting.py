@@ -9,6 +9,7 @@ from numba.extending import intrinsic
 
 from continuation.compiler.cache import SealedCache
 from continuation.compiler.jit import OPTIONS
+from continuation.compiler.linking import FinalCompiler
 
 # Called with numba's context, an IR builder, and the function's four arguments.
 Emit = Callable[[Any, Any, Any], None]
@@ -29,7 +30,13 @@ def compile_emitted(origin: str, emit: Emit) -> int:
 
         # Symbols of cached code share one namespace.
         function.__qualname__ = function.__name__ = f"kernel_{origin}"
-        compiled = CFunc(function, (_POINTERS, types.void), locals={}, options=dict(OPTIONS))
+        compiled = CFunc(
+            function,
+            (_POINTERS, types.void),
+            locals={},
+            options=dict(OPTIONS),
+            pipeline_class=FinalCompiler,
+        )
         compiled._cache = SealedCache(origin, _ANNOUNCEMENT)
         compiled.compile()
         _COMPILED.setdefault(origin, compiled)

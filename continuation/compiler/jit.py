@@ -1,6 +1,8 @@
 """The project's spellings of `numba.njit`, and calls through a function pointer."""
 
 from collections.abc import Callable
+from functools import partial
+from importlib import import_module
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,13 +11,13 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from continuation.compiler.cache import SealedCache, digest, source_digest
-from continuation.compiler.linking import LinkOnlyCompiler
+from continuation.compiler.linking import FinalCompiler, LinkOnlyCompiler, export
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # A division by zero must give inf or NaN: an exception would leave old numbers in the output.
 # Without numba's runtime nothing can allocate, and no time goes to counting references.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
 _COMPILED_SOURCES = ("compiler/*.py", "engine/*.py", "analysis/compiled/*.py")
 _ANNOUNCEMENT = "Compiling the engine. This happens once, and takes about half a minute."
 
@@ -28,11 +30,29 @@ def kernel(function: Function) -> Function:
 
 
 def entry(function: Function) -> Function:
-    """Compile a function that Python calls too. It releases the GIL and is cached on disk."""
-    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-    origin = digest(function.__module__, function.__name__, source_digest(*_COMPILED_SOURCES))
-    compiled._cache = SealedCache(origin, _ANNOUNCEMENT)
+    """Compile a function by itself, because Python calls it or several other entries do.
+
+    It releases the GIL, and is cached on disk.
+    """
+    options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": FinalCompiler}
+    compiled = numba.njit(**options, **OPTIONS)(function)
+    place = (function.__module__, function.__name__)
+    origin = digest(place, source_digest(*_COMPILED_SOURCES))
+    compiled._cache, add_overload = SealedCache(origin, _ANNOUNCEMENT), compiled.add_overload
+
+    def add_and_export(result: Any) -> None:
+        add_overload(result)
+        arguments = result.signature.args
+        export(
+            result, f"epifold_{digest(origin, str(arguments))}", partial(_load, *place, arguments)
+        )
+
+    compiled.add_overload = add_and_export
     return cast(Function, _ignoring_literals(compiled))
+
+
+def _load(module: str, name: str, arguments: tuple[Any, ...]) -> None:
+    getattr(import_module(module), name).compile(arguments)
 
 
 def _ignoring_literals(compiled: Any) -> Any:

@@ -57,7 +57,7 @@ def _leads_back(solver: Solver, target: Vector) -> bool:
     return squares < SAME_POINT**2
 
 
-@kernel
+@entry
 def passes_through(solver: Solver, start: Point, end: Point, target: Vector) -> bool:
     """Whether the branch between two points contains `target`, which must be padded."""
     out, floor = solver.edge, solver.limits.floor

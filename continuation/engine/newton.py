@@ -2,7 +2,7 @@
 
 import math
 
-from continuation.compiler.jit import call, kernel
+from continuation.compiler.jit import call, entry, kernel
 from continuation.compiler.struct import Vector
 from continuation.engine.linalg import (
     EPSILON,
@@ -223,7 +223,7 @@ def newton_step_at(solver: Solver, point: Point) -> bool:
     return True
 
 
-@kernel
+@entry
 def correct(solver: Solver, point: Point, following: bool) -> bool:
     """Move `point` onto the branch, across its `tangent`, which is replaced by the true one.
 

@@ -50,7 +50,7 @@ def _unload(solver: Solver, lane: int, x: Vector) -> None:
         x[i] = numbers(solver.batch.x)[i, lane]
 
 
-@kernel
+@entry
 def _iterate(solver: Solver, balanced: bool, busy: int) -> tuple[int, int]:
     """Move each busy lane once. Return the lanes that have ended, and those at an equilibrium."""
     batch, face = solver.batch, solver.face

@@ -2,7 +2,7 @@
 
 import math
 
-from continuation.compiler.jit import call, kernel
+from continuation.compiler.jit import call, entry, kernel
 from continuation.engine.drift import has_drifted_little, match_determinant
 from continuation.engine.faces import measure_growth
 from continuation.engine.linalg import EPSILON, copy, fill
@@ -135,7 +135,7 @@ def _count_by_spectrum(solver: Solver, point: Point, expected: int) -> bool:
     return True
 
 
-@kernel
+@entry
 def assess(solver: Solver, point: Point, before: Point) -> bool:
     """Find the stability of a point that was just corrected. `before` is its neighbour.
 
