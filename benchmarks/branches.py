@@ -9,7 +9,7 @@ import numpy as np
 import continuation as ct
 from benchmarks import auto, other_peers, ours
 from benchmarks.auto_diagram import AutoDiagram, marginal
-from benchmarks.measure import REPEATS, Row, agrees, best, require
+from benchmarks.measure import REPEATS, Row, agrees, best, best_in_turns, require
 from continuation.engine.records import Solver
 
 CASES = {
@@ -54,9 +54,7 @@ def _beside_auto(case: str, result: ct.Diagram, folder: Path) -> Iterator[Row]:
         lambda: ours.per_point(dense, ours.is_endemic, 2),
         lambda: best(default, 15),
     ]
-    # Taking turns, both sides meet the same changes in the machine's speed.
-    times = np.min([[side() for side in sides] for _ in range(_TURNS)], axis=0).tolist()
-    first_run, coarse_run, fine_run, by_default, matched, whole = times
+    first_run, coarse_run, fine_run, by_default, matched, whole = best_in_turns(sides, _TURNS)
     theirs = 1e6 * (fine_run - coarse_run) / (len(fine.table) - len(peer.endemic(step).table))
     yield Row(f"Per point, {case}", 1e6 * by_default, theirs, "µs", AUTO, 10)
     yield Row(f"Per point, as many as AUTO, {case}", 1e6 * matched, theirs, "µs", AUTO, 10)

@@ -1,7 +1,7 @@
 """Timing, and the rows of the benchmark's table."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 REPEATS = 7
@@ -43,6 +43,12 @@ def seconds(work: Callable[[], object]) -> float:
 def best(work: Callable[[], object], repeats: int = REPEATS) -> float:
     """The least time: other load on the machine only ever adds."""
     return min(seconds(work) for _ in range(repeats))
+
+
+def best_in_turns(timings: Sequence[Callable[[], float]], turns: int) -> list[float]:
+    """Each one's least time. Taking turns, all meet the same changes in the machine's speed."""
+    rounds = [[timing() for timing in timings] for _ in range(turns)]
+    return list(map(min, zip(*rounds, strict=True)))
 
 
 def agrees(found: float | None, wanted: float | None, tolerance: float = 1e-6) -> bool:

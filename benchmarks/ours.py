@@ -3,11 +3,12 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from unittest import mock
 
 from continuation.analysis import curves
 from continuation.engine.records import Solver, Track
-from continuation.engine.tracing import trace
+from continuation.engine.tracing import trace, trace_junction
 
 Wanted = Callable[[Solver], bool]
 
@@ -20,15 +21,17 @@ def is_endemic(solver: Solver) -> bool:
 def _recording(wanted: Wanted) -> Iterator[list[tuple[float, int]]]:
     runs: list[tuple[float, int]] = []
 
-    def timed(solver: Solver, track: Track, reverse: bool) -> int:
+    def timed(tracing: Callable[..., int], solver: Solver, track: Track, *rest: object) -> int:
         first, started = track.count, time.perf_counter()
-        stop = trace(solver, track, reverse)
+        stop = tracing(solver, track, *rest)
         elapsed = time.perf_counter() - started
         if wanted(solver):
             runs.append((elapsed, track.count - first))
         return stop
 
-    with mock.patch.object(curves, "trace", timed):
+    with mock.patch.multiple(
+        curves, trace=partial(timed, trace), trace_junction=partial(timed, trace_junction)
+    ):
         yield runs
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import continuation as ct
 from benchmarks import auto
 from benchmarks.auto_diagram import AutoDiagram
-from benchmarks.measure import Row, agrees, best, require
+from benchmarks.measure import REPEATS, Row, agrees, best_in_turns, require, seconds
 
 MODEL, SAMPLES = "imbusi_limited_treatment", 10_000
 AUTO_SAMPLES = 12
@@ -27,14 +27,15 @@ def ensembles(folder: Path) -> Iterator[Row]:
     model = ct.load_model(MODEL)
     result = ct.ensemble(model, SAMPLES)
     require(result.failed == 0, "failed samples")
-    one, two = (best(partial(ct.ensemble, model, SAMPLES, threads=n), 3) for n in (1, 2))
+    sides = [partial(ct.ensemble, model, SAMPLES, threads=threads) for threads in (1, 2)]
+    one, two = best_in_turns([partial(seconds, side) for side in sides], REPEATS)
     if auto.is_installed():
         theirs = 1e3 * _auto_per_sample(result, folder / "ensemble")
         yield Row(
             "Per sample of 10,000, one thread", 1e3 * one / SAMPLES, theirs, "ms", "AUTO-07p", 100
         )
     yield Row("10,000 samples, two threads", two, one, "s", "one thread", 1.7)
-    large = best(partial(ct.ensemble, model, 10 * SAMPLES, threads=2), 1)
+    large = seconds(partial(ct.ensemble, model, 10 * SAMPLES, threads=2))
     yield Row("10 times the samples", large, two, "s", "a tenth of them", 12, True)
 
 

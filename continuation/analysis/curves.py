@@ -6,12 +6,12 @@ import numpy as np
 
 from continuation.engine.coverage import mark_covered
 from continuation.engine.records import Mark, Solver, Stop, Track
-from continuation.engine.tracing import trace
+from continuation.engine.tracing import trace, trace_junction
 
 FAILURES = (Stop.NO_CONVERGENCE, Stop.STEP_LIMIT)
 _LEAST_NEW = 0.05
 # NumPy is slow to take an enum's member as a number.
-_EDGE, _JUNCTION = Mark.EDGE.value, Mark.JUNCTION.value
+_EDGE = Mark.EDGE.value
 
 
 @dataclass
@@ -41,14 +41,9 @@ def trace_both_ways(solver: Solver, track: Track) -> Curve:
 def trace_from_junction(solver: Solver, track: Track, junction: np.ndarray) -> Curve:
     """From `solver.start`, which lies just off the point where the branch leaves another."""
     first = track.count
-    if first + 2 > len(track.points):
-        return Curve(np.array([first - 1]), (Stop.STEP_LIMIT, Stop.STEP_LIMIT))
-    track.points[first], track.tangents[first] = junction, solver.start.tangent
-    track.marks[first], track.lengths[first], track.errors[first] = _JUNCTION, np.nan, 0.0
-    track.stable[first] = track.stable_in_subspace[first] = False
-    track.count = first + 1
-    stop = Stop(trace(solver, track, False))
-    track.lengths[first + 1] = 0.0
+    stop = Stop(trace_junction(solver, track, junction))
+    if track.count == first:
+        return Curve(np.array([first - 1]), (stop, stop))
     return Curve(np.arange(first, track.count), (Stop.MET_BRANCH, stop))
 
 

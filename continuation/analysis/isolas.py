@@ -6,14 +6,14 @@ import numpy as np
 
 from continuation.analysis import seeds
 from continuation.analysis.network import Network
-from continuation.analysis.window import Window
+from continuation.analysis.window import Reach, Window
 
 STARTS, DISEASE_FREE_STARTS = 128, 8
 # With nothing but the disease-free branch to go by, more starts are needed.
 BLIND_STARTS = 256
 MAX_ROUNDS = 6
 # Beyond the window, the search covers this factor round the values of interest.
-_BEYOND = 1e2
+BEYOND = 1e2
 
 
 def search_for_branches(network: Network, window: Window | None) -> None:
@@ -46,7 +46,7 @@ def _anchors(network: Network) -> np.ndarray:
     problem, (low, high) = network.problem, network.reach.core
     traced = problem.track.points[: problem.track.count]
     values = traced[:, -1]
-    traced = traced.compress((values >= min(low, low / _BEYOND)) & (values <= high), axis=0)
+    traced = traced.compress((values >= min(low, low / BEYOND)) & (values <= high), axis=0)
     return traced if len(traced) else problem.initial[None]
 
 
@@ -65,22 +65,24 @@ def _shares(count: int, attempt: int) -> np.ndarray:
     return (0.618033988749895 * (1 + attempt * count + np.arange(count))) % 1.0
 
 
-def _starts(
-    network: Network, window: Window | None, anchors: np.ndarray, face: np.ndarray, attempt: int
-) -> np.ndarray:
-    reach, count = network.reach, _count(network, face)
-    starts, shares = (
-        seeds.scatter(network.problem, anchors, count, attempt, face),
-        _shares(count, attempt),
-    )
-    # Two starts in three lie inside a linear window.
-    (low, high), wide = reach.core, slice(None)
+def start_values(reach: Reach, window: Window | None, count: int, attempt: int) -> np.ndarray:
+    """The parameter at each start. Two in three lie inside a linear window."""
+    shares, (low, high) = _shares(count, attempt), reach.core
+    values, wide = np.empty(count), slice(None)
     if window and not window.logarithmic:
-        starts[:, -1], wide = window.low + shares * (window.high - window.low), slice(None, None, 3)
+        values, wide = window.low + shares * (window.high - window.low), slice(None, None, 3)
     if reach.floor:
         margin = 0.0 if window else 3 * max(high, -low, reach.floor)
         low, high = low - margin * (low <= 0.0), high + margin
-        starts[wide, -1] = low + shares[wide] * (high - low)
+        values[wide] = low + shares[wide] * (high - low)
     else:
-        starts[wide, -1] = low / _BEYOND * (high / low * _BEYOND**2) ** shares[wide]
+        values[wide] = low / BEYOND * (high / low * BEYOND**2) ** shares[wide]
+    return values
+
+
+def _starts(
+    network: Network, window: Window | None, anchors: np.ndarray, face: np.ndarray, attempt: int
+) -> np.ndarray:
+    starts = seeds.scatter(network.problem, anchors, _count(network, face), attempt, face)
+    starts[:, -1] = start_values(network.reach, window, len(starts), attempt)
     return starts

@@ -18,7 +18,11 @@ def quantiles(output: np.ndarray) -> dict[str, float]:
 
 def prcc_fields(names: Sequence[str], inputs: np.ndarray, output: np.ndarray) -> dict[str, Any]:
     """`prcc` and `prcc_intervals` by name; both None where there is no PRCC."""
-    partial = prcc(inputs, output)
+    from threadpoolctl import threadpool_limits
+
+    # BLAS's threads would gain nothing here, and then spin through whatever runs next.
+    with threadpool_limits(1, "blas"):
+        partial = prcc(inputs, output)
     if partial is None:
         return {"prcc": None, "prcc_intervals": None}
     intervals = zip(partial.low.tolist(), partial.high.tolist(), strict=True)

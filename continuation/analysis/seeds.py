@@ -51,8 +51,8 @@ def _states_whose_inflow_can_cancel(structure: Structure) -> list[int]:
 
 
 @lru_cache(maxsize=64)
-def _draws(count: int, size: int, attempt: int) -> np.ndarray:
-    """The same in every run."""
+def draws(count: int, size: int, attempt: int) -> np.ndarray:
+    """The random numbers that `scatter_starts` takes, the same in every run."""
     generator = np.random.default_rng([count, attempt])
     normal = generator.standard_normal((count, size))
     columns = [*generator.random((SPREAD, count)), np.resize(_SPREADS, count), normal]
@@ -63,15 +63,15 @@ def scatter(
     problem: Problem, anchors: np.ndarray, count: int, attempt: int, face: np.ndarray | None = None
 ) -> np.ndarray:
     """Starts round and between the points `anchors`, positive on `face` or in every state."""
-    starts, draws = np.empty((count, problem.size + 1)), _draws(count, problem.size, attempt)
+    starts = np.empty((count, problem.size + 1))
     mask = problem.solver.spectrum.ones if face is None else face
-    scatter_starts(problem.solver, anchors, draws, mask, starts)
+    scatter_starts(problem.solver, anchors, draws(count, problem.size, attempt), mask, starts)
     return starts
 
 
 def _with_random_signs(starts: np.ndarray, attempt: int) -> np.ndarray:
     signed = starts.copy()
-    signed[:, :-1] *= np.sign(_draws(len(starts), starts.shape[1] - 1, attempt + 1000)[:, NORMAL:])
+    signed[:, :-1] *= np.sign(draws(len(starts), starts.shape[1] - 1, attempt + 1000)[:, NORMAL:])
     return signed
 
 

@@ -4,7 +4,6 @@ In compiled code `Lanes` have the arithmetic of a float, and a comparison gives 
 them to whatever vector registers the processor has.
 """
 
-import math
 import operator
 from collections.abc import Callable
 from typing import Annotated, Any, TypeAlias
@@ -36,25 +35,13 @@ class _VectorType(types.Type):
 
 
 LANES_TYPE, _MASK_TYPE = _VectorType(types.float64, "lanes"), _VectorType(types.boolean, "mask")
-# To Python these are arrays of floats with one more axis, from `aligned_zeros`.
+# To Python these are arrays of floats with one more axis, from `memory.zeros`.
 LaneVector = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 1, "C")]
 LaneMatrix = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 2, "C")]
 
 
-def aligned_zeros(*shape: int) -> NDArray[np.float64]:
-    """An array that starts a cache line."""
-    storage = np.zeros(math.prod(shape) + LANES)
-    first = -(storage.ctypes.data // storage.itemsize) % LANES
-    return storage[first : first + math.prod(shape)].reshape(shape)
-
-
 def padded(size: int) -> int:
     return -(-size // LANES) * LANES
-
-
-def padded_zeros(size: int) -> NDArray[np.float64]:
-    """A vector whose storage goes on to the end of its last block."""
-    return aligned_zeros(padded(size))[:size]
 
 
 @register_model(_VectorType)
@@ -167,6 +154,6 @@ def numbers(typing_context: Any, vector: Any) -> Any:
 
 @intrinsic
 def blocks(typing_context: Any, vector: Any) -> Any:
-    """A vector from `padded_zeros` seen as a `LaneVector`. The padding must be left at zero."""
+    """A vector from `memory.zeros` seen as a `LaneVector`. The padding must be left at zero."""
     target, shift = types.Array(LANES_TYPE, 1, "C"), LANES.bit_length() - 1
     return _view(vector, target, lambda length: [(length + (LANES - 1)) >> shift])

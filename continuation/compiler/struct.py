@@ -18,6 +18,8 @@ from numba.np.arrayobj import populate_array
 from numba.np.numpy_support import from_dtype
 from numpy.typing import NDArray
 
+from continuation.compiler.memory import zeros
+
 Vector = Annotated[NDArray[np.float64], types.float64[::1]]
 Matrix = Annotated[NDArray[np.float64], types.float64[:, ::1]]
 Indices = Annotated[NDArray[np.int64], types.int64[::1]]
@@ -52,7 +54,7 @@ class Struct:
         cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__name__}", fields)
 
     def __init__(self, **values: Any) -> None:
-        table = np.zeros(_WORDS * len(self._numba_type_.fields), np.int64)
+        table = zeros(_WORDS * len(self._numba_type_.fields), dtype=np.int64)
         words = table.data.cast("B")
         self._words, self._floats = words.cast("q"), words.cast("d")
         self._address = table.ctypes.data

@@ -26,6 +26,7 @@ NOISE_MARGIN = 16.0
 MAX_CORRECTION = 0.5
 # An old factorisation is used for corrections below this size that shrink at this rate.
 CHORD_LIMIT, CHORD_RATE = 1e-2, 0.1
+FINE_AIM, WIDE_MISS = 1e-8, 1e-3
 # The tangent's parameter component is checked against its noise below this size.
 NEARLY_VERTICAL = 1e-4
 # Beside a pitchfork, a correction of this share of the slope squared moves the slope as much.
@@ -237,6 +238,8 @@ def correct(solver: Solver, point: Point, following: bool) -> bool:
     aim = min(tolerance, max(SLOPE_SHARE * point.tangent[solver.system.size] ** 2, ROUNDING))
     # After so good a prediction, the old factorisation would only cost time.
     fresh = fresh or solver.miss < 0.5 * aim
+    # So it would where two new ones are needed anyway, if those are cheap.
+    fresh = fresh or (_is_unrolled(solver) and (aim < FINE_AIM or solver.miss > WIDE_MISS))
     for iteration in range(MAX_ITERATIONS):
         evaluate(solver.system, x)
         if fresh and not _refactorise(solver, point):

@@ -3,11 +3,12 @@
 import math
 
 from continuation.compiler.jit import entry, kernel
+from continuation.compiler.struct import Vector
 from continuation.engine.coverage import is_near, passes_through
 from continuation.engine.endings import GOES_ON, land, round_corner
 from continuation.engine.events import append, record_step
 from continuation.engine.faces import enter_face, group_zero_states, pivot_totals
-from continuation.engine.linalg import fill
+from continuation.engine.linalg import copy, fill
 from continuation.engine.newton import copy_point, correct
 from continuation.engine.prediction import fit_shape, forget_shape
 from continuation.engine.records import Mark, Solver, Stop, Track
@@ -157,3 +158,17 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
         else:
             return Stop.NO_CONVERGENCE.value
     return Stop.STEP_LIMIT.value
+
+
+@entry
+def trace_junction(solver: Solver, track: Track, junction: Vector) -> int:
+    """As `trace`, where `solver.start` lies just off the point where it leaves another branch."""
+    first = track.count
+    if first + 2 > len(track.points):
+        return Stop.STEP_LIMIT.value
+    append(solver, track, solver.start, solver.start, Mark.JUNCTION.value, 0, 0.0)
+    copy(junction, track.points[first])
+    track.lengths[first], track.stable_in_subspace[first] = math.nan, False
+    stop = trace(solver, track, False)
+    track.lengths[first + 1] = 0.0
+    return stop

@@ -6,7 +6,8 @@ from functools import cache
 import numpy as np
 from numba.extending import get_cython_function_address
 
-from continuation.compiler.lanes import LANES, aligned_zeros, padded, padded_zeros
+from continuation.compiler.lanes import LANES, padded
+from continuation.compiler.memory import zeros
 from continuation.engine.records import (
     Batch,
     Face,
@@ -45,25 +46,25 @@ def _dgeev() -> int:
 
 
 def _indices(size: int) -> np.ndarray:
-    return np.zeros(size, np.int64)
+    return zeros(size, dtype=np.int64)
 
 
 def _padded_matrix(size: int) -> np.ndarray:
     """Each row starts a cache line, and holds a whole number of blocks."""
-    return aligned_zeros(size, padded(size))
+    return zeros(size, padded(size))
 
 
 def new_system(equations: Equations) -> System:
     n = equations.states
-    field = np.zeros(3 * n + equations.corners + 2 * n * n)
+    field = zeros(3 * n + equations.corners + 2 * n * n)
     jacobian, jacobian_magnitudes = field[-2 * n * n :].reshape(2, n, n)
     # One spare parameter can be the varied one when nothing varies.
     parameters = equations.parameters + 1
     return System(
         size=n,
-        parameters=np.zeros(parameters),
-        direction=np.zeros(parameters),
-        totals=np.zeros((0, n + 1)),
+        parameters=zeros(parameters),
+        direction=zeros(parameters),
+        totals=zeros(0, n + 1),
         subspace=np.ones(n, np.bool_),
         field=equations.field,
         field_output=field,
@@ -74,7 +75,7 @@ def new_system(equations: Equations) -> System:
         jacobian=jacobian,
         jacobian_magnitudes=jacobian_magnitudes,
         probe=equations.probe,
-        probe_output=np.zeros(2 * n),
+        probe_output=zeros(2 * n),
         balance=equations.balance,
     )
 
@@ -82,11 +83,11 @@ def new_system(equations: Equations) -> System:
 def _new_point(equations: Equations) -> Point:
     n = equations.states
     return Point(
-        x=padded_zeros(n + 1),
-        tangent=padded_zeros(n + 1),
-        corners=np.zeros(equations.corners),
-        dampings=padded_zeros(max(n, 3)),
-        growth=padded_zeros(n),
+        x=zeros(n + 1),
+        tangent=zeros(n + 1),
+        corners=zeros(equations.corners),
+        dampings=zeros(max(n, 3)),
+        growth=zeros(n),
     )
 
 
@@ -95,16 +96,16 @@ def _new_batch(equations: Equations) -> Batch:
     lengths = {"x": n + 1, "scale": n + 1, "draws": n + NORMAL}
     lengths |= dict.fromkeys(("parameters", "direction"), equations.parameters + 1)
     lengths |= dict.fromkeys(("held", "stride", "least_misfit", "iterations"), 1)
-    output = aligned_zeros(2 * n + n * n, LANES)
+    output = zeros(2 * n + n * n, LANES)
     return Batch(
         output=output,
         ratios=output[:n],
         sensitivities=output[n : 2 * n],
         jacobian=output[2 * n :].reshape(n, n, LANES),
-        matrix=aligned_zeros(n + 1, n + 3, LANES),
-        point=np.zeros(n + 1),
+        matrix=zeros(n + 1, n + 3, LANES),
+        point=zeros(n + 1),
         rows=_indices(LANES),
-        **{name: aligned_zeros(length, LANES) for name, length in lengths.items()},
+        **{name: zeros(length, LANES) for name, length in lengths.items()},
     )
 
 
@@ -120,39 +121,39 @@ def new_solver(equations: Equations) -> Solver:
     return Solver(
         system=new_system(equations),
         face=Face(
-            free=np.zeros(m, np.bool_),
-            totals=np.zeros((0, m)),
+            free=zeros(m, dtype=np.bool_),
+            totals=zeros(0, m),
             **{name: _indices(m) for name in vectors["face"]},
         ),
         limits=Limits(
             axes=np.array([m - 1]),
-            logarithmic=np.zeros(m, np.bool_),
-            **{name: padded_zeros(m) for name in vectors["limits"]},
+            logarithmic=zeros(m, dtype=np.bool_),
+            **{name: zeros(m) for name in vectors["limits"]},
         ),
         linear=Linear(
             matrix=_padded_matrix(m),
             pivots=_indices(m),
             places=_indices(m),
             order=_indices(m),
-            **{name: np.zeros(m) for name in vectors["linear"]},
+            **{name: zeros(m) for name in vectors["linear"]},
         ),
         batch=_new_batch(equations),
         spectrum=Spectrum(
             matrix=_padded_matrix(m),
             table=_padded_matrix(m),
             kept=_indices(m),
-            real=np.zeros(m),
-            imaginary=np.zeros(m),
-            errors=np.zeros(m),
-            spare=np.zeros((2, m)),
-            reference=np.zeros((2, m)),
+            real=zeros(m),
+            imaginary=zeros(m),
+            errors=zeros(m),
+            spare=zeros(2, m),
+            reference=zeros(2, m),
             dgeev=_dgeev(),
-            integers=np.zeros(5, np.int32),
-            work=np.zeros(64 * m),
+            integers=zeros(5, dtype=np.int32),
+            work=zeros(64 * m),
             order=_indices(m),
             ones=np.ones(m),
         ),
-        **{name: padded_zeros(m) for name in vectors["steps"]},
+        **{name: zeros(m) for name in vectors["steps"]},
         **{name: _new_point(equations) for name in vectors["points"]},
     )
 
@@ -173,7 +174,7 @@ def new_track(states: int, capacity: int) -> Track:
 
 def set_totals(solver: Solver, totals: np.ndarray) -> None:
     if totals.shape != solver.system.totals.shape:
-        solver.system.totals, solver.face.totals = np.empty_like(totals), np.empty_like(totals)
+        solver.system.totals, solver.face.totals = zeros(*totals.shape), zeros(*totals.shape)
     solver.system.totals[:] = totals
 
 

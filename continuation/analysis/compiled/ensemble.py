@@ -9,15 +9,18 @@ import math
 from continuation.analysis.compiled.centre_manifold import CentreManifold, reduce_to_centre_manifold
 from continuation.analysis.compiled.reproduction import NextGeneration, reproduction_numbers
 from continuation.analysis.compiled.sampled import settle_disease_free
+from continuation.analysis.compiled.strays import Lookout, finds_stray
 from continuation.compiler.jit import entry, kernel
-from continuation.compiler.struct import Flags, Indices, Matrix, Struct, Vector
+from continuation.compiler.struct import Indices, Matrix, Struct, Vector
 from continuation.engine.records import Mark, Solver, Stop, Track
 from continuation.engine.switching import step_off
-from continuation.engine.tracing import begin, trace
+from continuation.engine.tracing import begin, trace, trace_junction
 
 # The columns of a summary.
 R0, THRESHOLD, A, B, R0_CRITICAL, BISTABLE = range(6)
 COLUMNS = 6
+# A DOUBTED sample has a summary, and also an equilibrium that this does not account for.
+OPEN, DOUBTED, SOLVED = range(3)
 
 _START_DISTANCE = 1e-7
 _AT_ONE, _ROUNDING = 1e-9, 1e-11
@@ -26,6 +29,7 @@ _AT_ONE, _ROUNDING = 1e-9, 1e-11
 class Sampler(Struct):
     matrices: NextGeneration
     manifold: CentreManifold
+    lookout: Lookout
     anchor: Vector  # a disease-free state, from which each sample's is found
     columns: Indices  # the sampled parameters
     state: int  # the one that scales a
@@ -66,15 +70,15 @@ def _only_threshold(solver: Solver, track: Track) -> int:
 
 
 @kernel
-def _is_bistable(sampler: Sampler, track: Track, last: int, endemic: int, threshold: float) -> bool:
-    """Whether two stretches of stable equilibria overlap. The endemic run starts at `endemic`."""
+def _is_bistable(sampler: Sampler, track: Track, last: int) -> bool:
+    """Whether two stretches of stable equilibria overlap."""
     stretches, count, values = sampler.stretches, 0, track.points[:, last]
     for row in range(track.count):
         starts_run = math.isnan(track.lengths[row])
         if not track.stable[row]:
             continue
         if (starts_run or not track.stable[row - 1]) and count < len(stretches):
-            before = threshold if row == endemic else values[row if starts_run else row - 1]
+            before = values[row if starts_run else row - 1]
             stretches[count, 0] = stretches[count, 1] = before
             count += 1
         ends_run = row + 1 == track.count or math.isnan(track.lengths[row + 1])
@@ -99,7 +103,7 @@ def _follow_endemic(solver: Solver, sampler: Sampler, track: Track, row: int, ou
     if not (step_off(solver, x, invader, manifold.right, _START_DISTANCE) and begin(solver)):
         return False
     leans_as_predicted = solver.start.turning * manifold.a * manifold.b < 0.0
-    return leans_as_predicted and trace(solver, track, False) == Stop.LEFT_WINDOW
+    return leans_as_predicted and trace_junction(solver, track, x) == Stop.LEFT_WINDOW
 
 
 @kernel
@@ -119,7 +123,7 @@ def _summarise(solver: Solver, sampler: Sampler, track: Track, out: Vector) -> b
         return False
     _set_reach(solver, own, sampler.survey_reach, sampler.survey_step)
     least = 1.0
-    for k in range(endemic, track.count):
+    for k in range(endemic + 1, track.count):
         if track.marks[k] == Mark.FOLD:
             least = min(_r0_at(solver, sampler, track, track.points[k, last]), least)
         elif track.marks[k] != Mark.REGULAR and track.marks[k] != Mark.OSCILLATION:
@@ -128,7 +132,7 @@ def _summarise(solver: Solver, sampler: Sampler, track: Track, out: Vector) -> b
         _r0_at(solver, sampler, track, own),
         least if least < 1 else math.nan,
     )
-    out[BISTABLE] = _is_bistable(sampler, track, last, endemic, threshold)
+    out[BISTABLE] = _is_bistable(sampler, track, last)
     at_one = abs(_r0_at(solver, sampler, track, threshold) - 1.0) < _AT_ONE
     ends_above_one = _r0_at(solver, sampler, track, track.points[track.count - 1, last]) > 1.0
     return at_one and ends_above_one and 0.0 < out[R0] < math.inf and least > 0.0
@@ -136,9 +140,9 @@ def _summarise(solver: Solver, sampler: Sampler, track: Track, out: Vector) -> b
 
 @entry
 def summarise_samples(
-    solver: Solver, sampler: Sampler, track: Track, values: Matrix, out: Matrix, solved: Flags
+    solver: Solver, sampler: Sampler, track: Track, values: Matrix, out: Matrix, outcomes: Indices
 ) -> None:
-    """A row of `values` holds the sampled parameters. Rows that are not `solved` hold nothing."""
+    """A row of `values` holds the sampled parameters. The summary of an OPEN one holds nothing."""
     system, anchor = solver.system, sampler.anchor
     for row in range(len(values)):
         system.parameters[system.varied] = anchor[system.size]
@@ -146,4 +150,9 @@ def summarise_samples(
             system.parameters[sampler.columns[k]] = values[row, k]
         value = system.parameters[system.varied]
         found = value > 0.0 and settle_disease_free(solver, anchor, value)
-        solved[row] = found and _summarise(solver, sampler, track, out[row])
+        outcomes[row] = OPEN
+        if found and _summarise(solver, sampler, track, out[row]):
+            threshold = out[row, THRESHOLD]
+            _set_reach(solver, threshold, sampler.reach, sampler.step)
+            stray = finds_stray(solver, sampler.lookout, track, threshold, row)
+            outcomes[row] = DOUBTED if stray else SOLVED

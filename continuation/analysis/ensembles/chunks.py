@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation.analysis import seeds
 from continuation.analysis.compiled import ensemble as compiled
+from continuation.analysis.compiled.strays import Lookout
 from continuation.analysis.conservation import find_totals, hold_totals
 from continuation.analysis.diagram import diagram
+from continuation.analysis.isolas import BEYOND
 from continuation.analysis.next_generation import Reproduction
 from continuation.analysis.outcomes import with_values
 from continuation.analysis.problem import DEFAULT_MAX_STEP, pose
@@ -21,9 +24,10 @@ from continuation.results.diagram import Diagram
 from continuation.results.ensemble import BAND_GRID, Status
 
 CHUNK = 250
+SAMPLE_STARTS = 16
 # Between batches of compiled work, a run can be stopped.
 _BATCH = 50
-_STRETCHES = 32
+_STRETCHES, _FACES, _ANCHORS = 32, 16, 1000
 _AGREEMENT = 1e-6
 
 
@@ -38,6 +42,7 @@ class Job:
     stride: int
     anchor: np.ndarray | None = None
     reach: float = 0.0  # how far from a sample's own value its threshold may lie
+    multiples: np.ndarray | None = None  # of the threshold, at which the search starts
 
 
 @dataclass(frozen=True)
@@ -58,7 +63,7 @@ def run_chunk(
     job: Job, first: int, values: np.ndarray, stop: threading.Event | None = None
 ) -> Chunk:
     stop = stop or threading.Event()
-    summaries, solved = _compiled(job, values, stop)
+    summaries, outcomes = _compiled(job, values, stop)
     status = np.full(len(values), Status.DONE, np.int8)
 
     def in_full(row: int) -> Diagram | None:
@@ -68,26 +73,25 @@ def run_chunk(
         summaries[row] = _summary(found)
         return found
 
-    audited, levels = np.arange(-first % job.stride, len(values), job.stride), []
-    for row in audited.tolist():
-        quick = summaries[row].copy()
-        levels.append(_levels(in_full(row), job.state))
-        # Only the full analysis searches for branches that touch nothing.
-        if solved[row] and not np.allclose(quick, summaries[row], _AGREEMENT, 0.0, equal_nan=True):
-            solved[:] = False
-    solved[audited] = True
-    for row in np.flatnonzero(~solved).tolist():
+    audited, levels = np.arange(len(values)) % job.stride == -first % job.stride, []
+    checked, trusted = audited | (outcomes == compiled.DOUBTED), outcomes != compiled.OPEN
+    for row in np.flatnonzero(checked).tolist():
+        quick, found = summaries[row].copy(), in_full(row)
+        if audited[row]:
+            levels.append(_levels(found, job.state))
+        # Where one sample has a further branch, the short search may have missed it in others.
+        if trusted[row] and not np.allclose(quick, summaries[row], _AGREEMENT, 0.0, equal_nan=True):
+            trusted[:] = False
+    for row in np.flatnonzero(~checked & ~trusted).tolist():
         in_full(row)
     return Chunk(first, summaries, status, np.reshape(levels, (-1, 2, len(BAND_GRID))))
 
 
 def _compiled(job: Job, values: np.ndarray, stop: threading.Event) -> tuple[np.ndarray, np.ndarray]:
-    summaries, solved = (
-        np.full((len(values), compiled.COLUMNS), np.nan),
-        np.zeros(len(values), bool),
-    )
-    if job.anchor is None:
-        return summaries, solved
+    summaries = np.full((len(values), compiled.COLUMNS), np.nan)
+    outcomes = np.full(len(values), compiled.OPEN, np.int64)
+    if job.anchor is None or job.multiples is None:
+        return summaries, outcomes
     with pose(job.model, job.vary) as problem:
         hold_totals(problem, find_totals(problem, for_any_value=True).always)
         set_axis(problem.limits, problem.size, Reach.around([job.anchor[-1]], False), None)
@@ -95,6 +99,7 @@ def _compiled(job: Job, values: np.ndarray, stop: threading.Event) -> tuple[np.n
         sampler = compiled.Sampler(
             matrices=Reproduction(problem, job.anchor.copy()).matrices,
             manifold=problem.manifold,
+            lookout=_lookout(problem.size, job.multiples),
             anchor=job.anchor.copy(),
             columns=np.array([problem.structure.parameters[name] for name in job.names]),
             state=problem.structure.states[job.state],
@@ -112,9 +117,24 @@ def _compiled(job: Job, values: np.ndarray, stop: threading.Event) -> tuple[np.n
             rows = slice(start, start + _BATCH)
             batch = np.array(values[rows], order="C")
             compiled.summarise_samples(
-                problem.solver, sampler, problem.track, batch, summaries[rows], solved[rows]
+                problem.solver, sampler, problem.track, batch, summaries[rows], outcomes[rows]
             )
-    return summaries, solved
+    return summaries, outcomes
+
+
+def _lookout(states: int, multiples: np.ndarray) -> Lookout:
+    return Lookout(
+        draws=seeds.draws(len(multiples), states, 0),
+        multiples=multiples.copy(),
+        low=multiples.min(),
+        high=multiples.max() / BEYOND,
+        every_state=np.ones(states, bool),
+        faces=np.empty((_FACES, states + 1)),
+        anchors=np.empty((_ANCHORS, states + 1)),
+        starts=np.empty((SAMPLE_STARTS, states + 1)),
+        keys=np.empty(SAMPLE_STARTS, np.int64),
+        covered=np.empty(SAMPLE_STARTS, bool),
+    )
 
 
 def _diagram(job: Job, row: np.ndarray) -> tuple[Diagram | None, Status]:

@@ -6,17 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from continuation.analysis.diagram import diagram
-from continuation.analysis.ensembles.chunks import Job
+from continuation.analysis.ensembles.chunks import SAMPLE_STARTS, Job
+from continuation.analysis.isolas import start_values
 from continuation.analysis.outcomes import with_values
 from continuation.analysis.r0_samples import held_totals, same_totals
 from continuation.analysis.sampling import Sample
-from continuation.analysis.window import POSITIVE_REACH
+from continuation.analysis.window import LOGARITHMIC_RATIO, POSITIVE_REACH, Reach, Window
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.ensemble import BAND_GRID
 
 # About this many samples get a full diagram, for the bands and as a check on the compiled path.
 FULL_DIAGRAMS = 200
+_SETS_OF_STARTS = 25
 
 
 def plan(model: Model, sample: Sample, vary: str, state: str) -> Job:
@@ -36,4 +38,12 @@ def plan(model: Model, sample: Sample, vary: str, state: str) -> Job:
         return job
     anchor = np.array([*(own.disease_free or {}).values(), value])
     reach = POSITIVE_REACH * max(own.threshold / value, value / own.threshold)
-    return replace(job, anchor=anchor, reach=reach)
+    return replace(job, anchor=anchor, reach=reach, multiples=_multiples(own.threshold, own.window))
+
+
+def _multiples(threshold: float, span: tuple[float, float] | None) -> np.ndarray:
+    """Where a diagram's search would start, as multiples of the threshold."""
+    low, high = np.divide(span or (0.0, 1.0), threshold).tolist()
+    window = Window(low, high, unbounded=high >= LOGARITHMIC_RATIO)
+    reach = Reach.around([1.0, low] if window.unbounded else [1.0, low, high], signed=False)
+    return start_values(reach, window, _SETS_OF_STARTS * SAMPLE_STARTS, 0)
