@@ -142,6 +142,7 @@ class Spectrum(Struct):
     errors: Vector
     spare: Matrix
     reference: Matrix  # the last full spectrum on this branch: real, then imaginary parts
+    carried_row: LaneMatrix  # real, then imaginary parts, at a frequency in each lane
     norm: float
     dgeev: int
     integers: FortranIntegers

@@ -3,7 +3,7 @@
 import math
 
 from continuation.compiler.jit import call, entry, kernel
-from continuation.engine.drift import has_drifted_little, match_determinant
+from continuation.engine.drift import has_drifted_little, match_determinant, match_trace
 from continuation.engine.faces import measure_growth
 from continuation.engine.linalg import EPSILON, copy, fill
 from continuation.engine.records import Point, Solver
@@ -105,6 +105,7 @@ def _count_by_drift(solver: Solver, point: Point) -> bool:
         _determinant_sign(solver, point, size),
         point.log_determinant + math.log(slope),
     )
+    match_trace(spectrum)
     if not (match_determinant(spectrum, sign, logarithm) and has_drifted_little(spectrum)):
         return False
     point.unstable = 0

@@ -147,6 +147,7 @@ def new_solver(equations: Equations) -> Solver:
             errors=zeros(m),
             spare=zeros(2, m),
             reference=zeros(2, m),
+            carried_row=zeros(2, m, LANES),
             dgeev=_dgeev(),
             integers=zeros(5, dtype=np.int32),
             work=zeros(64 * m),
