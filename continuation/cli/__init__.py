@@ -1,5 +1,7 @@
 """The `epifold` command. Each module of `commands` parses, calls one analysis and presents it."""
 
+import atexit
+import gc
 import io
 import pkgutil
 import sys
@@ -48,4 +50,6 @@ def main() -> None:
     # A Greek name must not stop a run on a console with a legacy code page.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+    # Collecting the libraries' objects on the way out would take a tenth of a short run.
+    atexit.register(gc.freeze)
     epifold(prog_name="epifold")
