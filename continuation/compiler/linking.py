@@ -12,8 +12,21 @@ from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
+from numba.core import typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+
+_UNUSED_PASSES = (
+    untyped_passes.WithLifting,
+    untyped_passes.InlineClosureLikes,
+    untyped_passes.RewriteDynamicRaises,
+    untyped_passes.MakeFunctionToJitFunction,
+    untyped_passes.InlineInlinables,
+    untyped_passes.FindLiterallyCalls,
+    untyped_passes.LiteralUnroll,
+    untyped_passes.LiteralPropagationSubPipelinePass,
+    typed_passes.InlineOverloads,
+)
 
 
 class _FinalLibrary(JITCodeLibrary):
@@ -62,7 +75,17 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-class FinalCompiler(Compiler):
+class _LeanCompiler(Compiler):
+    """Without the passes for closures, `with` blocks, inlining and the like, which nothing uses."""
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0] not in _UNUSED_PASSES]
+        pipeline.finalize()
+        return [pipeline]
+
+
+class FinalCompiler(_LeanCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _FinalLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
@@ -70,7 +93,7 @@ class FinalCompiler(Compiler):
             return super().compile_extra(function)
 
 
-class LinkOnlyCompiler(Compiler):
+class LinkOnlyCompiler(_LeanCompiler):
     def compile_extra(self, function: Any) -> Any:
         codegen = self.state.targetctx.codegen()
         self.state.library = _LinkOnlyLibrary(codegen, function.__qualname__)
