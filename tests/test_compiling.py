@@ -73,3 +73,31 @@ def test_processes_may_compile_one_model_at_once(tmp_path):
     processes = [start_python("-c", SCRIPT, EPIFOLD_CACHE=tmp_path) for _ in range(3)]
     assert [each.communicate()[0].strip() for each in processes] == ["3.0"] * 3
     assert python("-c", SCRIPT, EPIFOLD_CACHE=tmp_path) == ("3.0\n", "")
+
+
+ENTRIES = """
+from continuation.compiler.jit import entry
+
+@entry
+def double(x):
+    return 2 * x
+
+@entry
+def quadruple(x):
+    return double(double(x))
+"""
+
+
+def test_a_cached_function_finds_its_callee_whichever_was_compiled_again(tmp_path):
+    (tmp_path / "entries.py").write_text(ENTRIES)
+
+    def run():
+        script = "import entries; print(entries.quadruple(1.5))"
+        out, errors = python("-c", script, cwd=tmp_path, EPIFOLD_CACHE=tmp_path / "cache")
+        return out.strip(), "Compiling" in errors
+
+    assert run() == ("6.0", True)
+    first, second = (tmp_path / "cache").iterdir()
+    for path in (first, second):
+        path.unlink()
+        assert [run(), run()] == [("6.0", True), ("6.0", False)]

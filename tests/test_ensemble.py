@@ -74,7 +74,8 @@ def test_bistability_is_judged_by_stability_and_not_by_a_fold():
         assert result.bistable[k] == bool(found.bistable)
 
 
-def test_a_branch_that_only_some_samples_have_is_not_missed():
+@pytest.mark.parametrize("rows", [np.arange(2000) % 7 < 3, np.arange(2000) % 100 == 33])
+def test_a_branch_that_only_some_samples_have_is_not_missed(rows):
     # The first factor gives the usual branch. The second is a loop round R0 = 0.5 if c > 0.
     loop = "((beta - 0.5)^2 + (I - 0.5)^2 - c)"
     model = epidemic(
@@ -82,7 +83,7 @@ def test_a_branch_that_only_some_samples_have_is_not_missed():
         {"beta": 2, "c": -0.01},
         new_infections={"I": f"I*beta*(1 - I)*{loop}"},
     )
-    c = np.where(np.arange(500) % 7 < 3, 0.04, -0.01)
+    c = np.where(rows, 0.04, -0.01)
     result = ct.ensemble(model, draws={"c": c})
     assert result.r0_critical == pytest.approx(
         0.5 - np.sqrt(np.where(c > 0, c, np.nan)), nan_ok=True

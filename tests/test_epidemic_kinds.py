@@ -454,3 +454,26 @@ def test_a_state_that_counts_cases_is_named_as_the_obstacle():
         epidemic(SIR | {"C": "beta*S*I"}, {"A": 10, "beta": 0.02, "mu": 0.1, "gamma": 0.9})
     )
     assert (result.r0, "If C only counts cases" in result.notes[0]) == (close(2), True)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_branch_traced_towards_its_junction_ends_exactly_there(seed):
+    # An end that is only near would overlap the other branch, and pass for bistability.
+    equations = {"S": "mu - (l1 + l2 + mu)*S"}
+    for own, other in ("12", "21"):
+        equations[f"I{own}"] = f"l{own}*S - (g + mu)*I{own}"
+        equations[f"R{own}"] = f"g*I{own} - (s*l{other} + mu)*R{own}"
+        equations[f"J{own}"] = f"s*l{own}*R{other} - (g + mu)*J{own}"
+    mu, g, b2, s, ph = [0.02, 60, 120, 3.4, 2.8] * np.random.default_rng(seed).uniform(0.9, 1.1, 5)
+    model = epidemic(
+        equations,
+        {"beta": 130, "b2": b2, "mu": mu, "g": g, "s": s, "ph": ph},
+        ["I1", "I2", "J1", "J2"],
+        definitions={"l1": "beta*(I1 + ph*J1)", "l2": "b2*(I2 + ph*J2)"},
+    )
+    result = ct.diagram(model, "beta")
+    susceptible = (g + mu) / b2
+    invasion = (g + mu) / (susceptible + s * ph * g * (1 - susceptible) / (g + mu))
+    (both,) = [branch for branch in endemic(result) if branch["J1"].any()]
+    assert both.parameter[both["J1"] == 0] == close([invasion], 1e-13)
+    assert not [each for each in result.bistable if each.parameter[1] == close(each.parameter[0])]

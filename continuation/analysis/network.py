@@ -20,6 +20,7 @@ from continuation.analysis.curves import (
 from continuation.analysis.local import Local
 from continuation.analysis.problem import Problem
 from continuation.analysis.window import Reach, Window, set_axis
+from continuation.engine.coverage import SAME_POINT
 from continuation.engine.records import Mark, Stop
 from continuation.engine.switching import step_off
 from continuation.engine.tracing import begin
@@ -161,6 +162,7 @@ class Network:
             if not step_off(solver, invasion.x, invasion.invader, invasion.vector, distance):
                 continue
             if not len(not_yet_traced(solver, track, start.x)):
+                self._join(invasion.x)
                 return True
             if not begin(solver):
                 continue
@@ -173,6 +175,15 @@ class Network:
                 return False
         self._add(trace_from_junction(solver, track, invasion.x))
         return True
+
+    def _join(self, x: np.ndarray) -> None:
+        """A run's landing is extrapolated, and the overlap could pass for bistability."""
+        points, floor = self.problem.track.points, self.problem.limits.floor
+        for curve in self.curves:
+            for stop, row in zip(curve.ends, curve.rows[[0, -1]], strict=True):
+                near = np.abs(points[row] - x) <= SAME_POINT * (np.abs(x) + floor)
+                if stop == Stop.MET_BRANCH and near.all():
+                    points[row] = x
 
     def _cross(self, row: int) -> bool:
         problem, track = self.problem, self.problem.track
