@@ -10,7 +10,8 @@ import numpy as np
 
 from continuation.analysis import options
 from continuation.analysis.ensembles import workers
-from continuation.analysis.ensembles.chunks import CHUNK, Chunk, Job
+from continuation.analysis.ensembles.chunks import CHUNK, Chunk
+from continuation.analysis.ensembles.job import Job
 from continuation.analysis.ensembles.planning import plan
 from continuation.analysis.ensembles.statistics import with_statistics
 from continuation.analysis.problem import require_model

@@ -19,7 +19,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without numba's runtime nothing can allocate, and no time goes to counting references.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
 _COMPILED_SOURCES = ("compiler/*.py", "engine/*.py", "analysis/compiled/*.py")
-_ANNOUNCEMENT = "Compiling the engine. This happens once, and takes about half a minute."
+_ANNOUNCEMENT = "Compiling the engine. This happens once, and takes up to half a minute."
 
 
 def kernel(function: Function) -> Function:

@@ -10,7 +10,8 @@ import math
 from continuation.compiler.elementary import log
 from continuation.compiler.jit import call, kernel
 from continuation.compiler.lanes import LANES, LaneMatrix, Lanes, bits, in_all_lanes, numbers, where
-from continuation.engine.newton import assemble_row, evaluate, measure_scale, residual
+from continuation.engine.bordered import assemble_row, measure_scale, residual
+from continuation.engine.newton import evaluate
 from continuation.engine.records import Solver
 from continuation.engine.scaling import local_scale
 

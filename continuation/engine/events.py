@@ -3,9 +3,10 @@
 import math
 
 from continuation.compiler.jit import kernel
+from continuation.engine.bordered import NOISE_MARGIN
 from continuation.engine.linalg import copy
 from continuation.engine.locate import FAILED, locate
-from continuation.engine.newton import NOISE_MARGIN, copy_point
+from continuation.engine.newton import copy_point
 from continuation.engine.records import Mark, Point, Solver, Track
 from continuation.engine.stability import is_stable
 

@@ -2,7 +2,7 @@
 
 from continuation.compiler.jit import kernel
 from continuation.compiler.lanes import blocks
-from continuation.engine.linalg import dot, fill
+from continuation.engine.linalg import dot
 from continuation.engine.records import Solver
 from continuation.engine.scaling import shift_all
 
@@ -12,9 +12,8 @@ MIN_CUBIC_STEP = 1e-2
 
 @kernel
 def forget_shape(solver: Solver) -> None:
-    fill(solver.curvature, 0.0)
-    fill(solver.quadratic, 0.0)
-    fill(solver.cubic, 0.0)
+    for b in range(len(blocks(solver.curvature))):
+        blocks(solver.curvature)[b] = blocks(solver.quadratic)[b] = blocks(solver.cubic)[b] = 0.0
 
 
 @kernel

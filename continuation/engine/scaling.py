@@ -39,7 +39,8 @@ def shift_all(x: Vector, floor: Vector, steps: Vector, out: Vector) -> None:
     """`shifted` for padded vectors. A zero with no floor stays zero."""
     floors = 0
     for b in range(len(blocks(x))):
-        blocks(out)[b] = blocks(x)[b] * exp(blocks(steps)[b])
+        start = blocks(x)[b]
+        blocks(out)[b] = where(start == 0.0, 0.0, start * exp(blocks(steps)[b]))
         floors |= bits(blocks(floor)[b] > 0.0)
     for i in range(len(x) if floors else 0):
         if floor[i] != 0.0:

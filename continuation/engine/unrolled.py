@@ -125,7 +125,7 @@ def _norm(values: Sequence[Value]) -> Value:
 
 
 def _emit_step(states: int, solver: Fields, residuals: Memory, *unused: Memory) -> None:
-    """As `_newton_step`, given each equation's residual."""
+    """As `solve_step`, given each equation's residual."""
     linear, size = solver.linear, states + 1
     matrix, order, weights = linear.matrix, linear.order, linear.row_weights
     lu = [[row[k] for k in range(size)] for row in map(matrix.row, range(size))]

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from continuation.analysis.diagram import diagram
-from continuation.analysis.ensembles.chunks import SAMPLE_STARTS, Job
+from continuation.analysis.ensembles.job import Job
+from continuation.analysis.ensembles.quick import SAMPLE_STARTS
 from continuation.analysis.isolas import start_values
 from continuation.analysis.outcomes import with_values
 from continuation.analysis.r0_samples import held_totals, same_totals

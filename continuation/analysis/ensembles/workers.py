@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from continuation.analysis.ensembles.chunks import CHUNK, Chunk, Job, run_chunk
+from continuation.analysis.ensembles.chunks import CHUNK, Chunk, run_chunk
+from continuation.analysis.ensembles.job import Job
 from continuation.errors import InputError, NumericsError, quoted
 
 Submit = Callable[[int, np.ndarray], "Future[Chunk]"]
