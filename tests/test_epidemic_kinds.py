@@ -477,3 +477,27 @@ def test_a_branch_traced_towards_its_junction_ends_exactly_there(seed):
     (both,) = [branch for branch in endemic(result) if branch["J1"].any()]
     assert both.parameter[both["J1"] == 0] == close([invasion], 1e-13)
     assert not [each for each in result.bistable if each.parameter[1] == close(each.parameter[0])]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_rounding_in_r0_is_not_taken_for_a_critical_value(seed):
+    # R0 = 1e8 (1 - c) passes 1 where a last digit of c moves it by 1e-8. The branch is forward.
+    beta = 1e8 * np.random.default_rng(seed).uniform(1, 2)
+    result = ct.diagram(epidemic({"I": "beta*(1 - c)*I - I - I^2"}, {"beta": beta, "c": 0.5}), "c")
+    assert (result.threshold, result.direction) == (close(1 - 1 / beta, 1e-14), "forward")
+    assert result.r0_critical is None
+
+
+def test_a_negative_transmission_still_has_an_r0_window():
+    case = DIAGRAMS["limited_backward"]
+    result = ct.diagram(case_model(case).with_parameters(beta=-3))
+    assert result.threshold == close(case["expect"]["threshold"])
+    assert result.window == pytest.approx((0, 3 * result.threshold), abs=1e-12)
+
+
+def test_rates_too_far_apart_for_a_hopf_point_give_an_error_of_ours():
+    treated = "I + I/(1 + 200*I)"
+    equations = {"S": "w*R - beta*S*I", "I": f"beta*S*I - ({treated})", "R": f"{treated} - w*R"}
+    model = epidemic(equations, {"beta": 3, "w": 1e-150}, initial={"S": 1})
+    with pytest.raises(ct.NumericsError, match="singular to rounding"):
+        ct.diagram(model)

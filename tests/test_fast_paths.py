@@ -87,3 +87,10 @@ def test_no_digit_depends_on_what_was_analysed_before():
     first = ct.diagram(model), ct.equilibria(model), ct.r0(model)
     ct.diagram(model.with_parameters(alpha=0.01, mu=0.1), "gamma")
     assert (ct.r0(model), ct.equilibria(model), ct.diagram(model)) == first[::-1]
+
+
+def test_totals_may_fix_every_state():
+    equations = {"A": "-k*(A - K*B)", "B": "k*(A - K*B)"}
+    model = ct.Model(equations=equations, parameters={"k": 0, "K": 2}, initial={"A": 1, "B": 3})
+    (branch,) = ct.diagram(model, "K", range=(0, 5)).branches
+    assert (set(branch["A"]), set(branch["B"])) == ({1.0}, {3.0})

@@ -4,10 +4,11 @@ import numpy as np
 
 from continuation.analysis.curves import Curve
 from continuation.analysis.network import Network
-from continuation.analysis.threshold import Survey
+from continuation.analysis.threshold import AT_ONE, Survey
 from continuation.engine.records import Mark, Stop
 
 _BELOW_ONE = 1.0 - 1e-13
+_NEIGHBOURS = (1.0 - 1e-15, 1.0, 1.0 + 1e-15)
 # An endemic state that outlasts the reach, with R0 below this, exists for every positive R0.
 _NEGLIGIBLE = 1e-6
 
@@ -18,9 +19,18 @@ def critical_r0(survey: Survey, network: Network) -> float | None:
     endemic = [curve for curve in network.curves if not curve.disease_free]
     least = min((_least_r0(survey, curve) for curve in endemic), default=np.inf)
     # A backward branch may turn again within rounding of the threshold.
-    if least < _BELOW_ONE or survey.principal.direction == "backward":
+    if survey.principal.direction == "backward" or _is_below_one(survey, least):
         return min(least, 1.0)
     return None
+
+
+def _is_below_one(survey: Survey, number: float) -> bool:
+    """R0 is 1 at a threshold, so what is computed there and just beside it shows its error."""
+    if not 1.0 - AT_ONE < number < _BELOW_ONE:
+        return number < _BELOW_ONE
+    values = [each.parameter for each in survey.thresholds if abs(each.r0 - 1.0) < AT_ONE]
+    beside = survey.reproduction.along(np.outer(values, _NEIGHBOURS).ravel())
+    return bool(number < 1.0 - 2 * np.nanmax(np.abs(beside - 1.0)))
 
 
 def _least_r0(survey: Survey, curve: Curve) -> float:

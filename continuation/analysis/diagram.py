@@ -90,8 +90,9 @@ def read_request(
         r0_axis, name = options.is_r0(model, vary), options.parameter_name(model, vary)
     if r0_axis and r0_span is None:
         span, r0_span = None, span
-    if r0_span is not None:
+    if r0_axis or r0_span is not None:
         options.require_epidemic(model)
+    if r0_span is not None:
         r0_span = options.r0_span(r0_span, "r0_range")
     step = DEFAULT_MAX_STEP if max_step is None else options.positive(max_step, "max_step")
     if step < MIN_MAX_STEP:

@@ -162,7 +162,7 @@ class Network:
             if not step_off(solver, invasion.x, invasion.invader, invasion.vector, distance):
                 continue
             if not len(not_yet_traced(solver, track, start.x)):
-                self._join(invasion.x)
+                self._join(invasion)
                 return True
             if not begin(solver):
                 continue
@@ -176,14 +176,14 @@ class Network:
         self._add(trace_from_junction(solver, track, invasion.x))
         return True
 
-    def _join(self, x: np.ndarray) -> None:
+    def _join(self, invasion: Invasion) -> None:
         """A run's landing is extrapolated, and the overlap could pass for bistability."""
-        points, floor = self.problem.track.points, self.problem.limits.floor
-        for curve in self.curves:
-            for stop, row in zip(curve.ends, curve.rows[[0, -1]], strict=True):
-                near = np.abs(points[row] - x) <= SAME_POINT * (np.abs(x) + floor)
-                if stop == Stop.MET_BRANCH and near.all():
-                    points[row] = x
+        track, x = self.problem.track, invasion.x
+        distance = SAME_POINT * (np.abs(x) + self.problem.limits.floor)
+        for row in np.flatnonzero(track.marks[: track.count] == Mark.JUNCTION.value).tolist():
+            landed = track.lengths[row] == 0.0 and track.points[row - 1, invasion.invader] != 0.0
+            if landed and (np.abs(track.points[row] - x) <= distance).all():
+                track.points[row] = x
 
     def _cross(self, row: int) -> bool:
         problem, track = self.problem, self.problem.track

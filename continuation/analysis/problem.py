@@ -13,7 +13,7 @@ from continuation.compiler.jit import run_kernel
 from continuation.engine.records import Solver, Track
 from continuation.engine.stability import MAX_ROUTH_SIZE
 from continuation.engine.workspace import new_solver, new_track, set_totals, set_varied
-from continuation.errors import InputError
+from continuation.errors import InputError, NumericsError
 from continuation.model.kernels import Kernels, kernels_of
 from continuation.model.model import Model
 
@@ -153,6 +153,11 @@ def pose(model: Model, vary: str | None = None) -> Iterator[Problem]:
     try:
         with np.errstate(all="ignore"), _one_blas_thread(len(model.states)):
             yield Problem(model, vary, kernels, workspace)
+    except np.linalg.LinAlgError:
+        raise NumericsError(
+            "a special point could not be analysed, as its equations are singular to rounding. "
+            "Check for rates that are hundreds of orders of magnitude apart"
+        ) from None
     finally:
         idle.append(workspace)
 

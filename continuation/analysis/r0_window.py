@@ -51,7 +51,9 @@ def _crossings(
 
     above = numbers > level if level else numbers >= 0.0
     steps = np.flatnonzero(above[1:] != above[:-1])
-    return [brentq(misfit, values[k], values[k + 1], xtol=1e-300, rtol=1e-15) for k in steps]
+    # A parameter that may change sign can have its root at zero, where no error is relative.
+    options = {"xtol": max(1e-15 * survey.reach.floor, 1e-300), "rtol": 1e-15, "maxiter": 2000}
+    return [brentq(misfit, values[k], values[k + 1], **options) for k in steps]
 
 
 def _no_threshold(survey: Survey) -> str:

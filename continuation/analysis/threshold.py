@@ -24,7 +24,7 @@ from continuation.results.threshold import Threshold
 # The threshold is sought this factor either side of the parameter's own value.
 SURVEY_REACH = 1e15
 SURVEY_STEP = 0.15
-_AT_ONE = 1e-6
+AT_ONE = 1e-6
 
 
 class Survey:
@@ -109,7 +109,7 @@ class Survey:
             and not problem.has_infection(invasion.x)
         ]
         self.thresholds.sort(key=lambda each: each.parameter)
-        at_one = [each for each in self.thresholds if abs(each.r0 - 1.0) < _AT_ONE]
+        at_one = [each for each in self.thresholds if abs(each.r0 - 1.0) < AT_ONE]
         own, floor = self.start.item(-1), self.reach.floor
         self.principal = min(
             at_one,

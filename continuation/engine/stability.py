@@ -37,7 +37,7 @@ def _routh_unrolled(solver: Solver, point: Point) -> bool:
 def _routh(solver: Solver, point: Point, size: int, determinant: float) -> float:
     """Put Routh's ratios in `dampings`. Return the constant term that `determinant` replaced."""
     spectrum = solver.spectrum
-    unrolled = size == spectrum.unrolled_size and solver.face.count == solver.system.size
+    unrolled = 0 < size == spectrum.unrolled_size and solver.face.count == solver.system.size
     spectrum.constant = determinant
     if unrolled and spectrum.has_order and _routh_unrolled(solver, point):
         return spectrum.constant

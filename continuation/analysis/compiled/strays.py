@@ -1,5 +1,6 @@
 """A short search, in one sample, for an endemic equilibrium that is on no traced branch."""
 
+from continuation.analysis.compiled.reproduction import NextGeneration, is_disease_free
 from continuation.compiler.jit import kernel
 from continuation.compiler.struct import Flags, Indices, Matrix, Struct, Vector
 from continuation.engine.coverage import mark_covered
@@ -13,6 +14,7 @@ from continuation.engine.viable import list_viable_faces
 class Lookout(Struct):
     """Samples take turns with the sets of starts, so that together they look in many places."""
 
+    matrices: NextGeneration
     draws: Matrix  # one set after another
     multiples: Vector  # each draw's parameter, as a multiple of the threshold
     low: float  # the multiples between which traced points serve as anchors
@@ -39,14 +41,6 @@ def _gather_anchors(lookout: Lookout, track: Track, threshold: float) -> int:
 
 
 @kernel
-def _has_infection(solver: Solver, x: Vector) -> bool:
-    for i in range(solver.system.size):
-        if x[i] != 0.0 and not solver.system.subspace[i]:
-            return True
-    return False
-
-
-@kernel
 def finds_stray(
     solver: Solver, lookout: Lookout, track: Track, threshold: float, turn: int
 ) -> bool:
@@ -56,7 +50,7 @@ def finds_stray(
     anchors = lookout.anchors[: _gather_anchors(lookout, track, threshold)]
     faces = list_viable_faces(solver, lookout.every_state, threshold, lookout.faces)
     for face in range(faces):
-        if not _has_infection(solver, lookout.faces[face]):
+        if is_disease_free(lookout.matrices, lookout.faces[face]):
             continue
         draws = lookout.draws[first : first + len(starts)]
         scatter_starts(solver, anchors, draws, lookout.faces[face], starts)

@@ -6,6 +6,7 @@ import numpy as np
 
 from continuation.analysis import seeds
 from continuation.analysis.compiled import ensemble as compiled
+from continuation.analysis.compiled.reproduction import NextGeneration
 from continuation.analysis.compiled.strays import Lookout
 from continuation.analysis.conservation import find_totals, hold_totals
 from continuation.analysis.ensembles.job import Job, Stopped
@@ -19,6 +20,7 @@ from continuation.engine.unrolled import use_unrolled
 SAMPLE_STARTS = 16
 # Between batches of compiled work, a run can be stopped.
 _BATCH = 50
+_LEAST_SPAN = 3.0
 _STRETCHES, _FACES, _ANCHORS = 32, 16, 1000
 
 
@@ -33,10 +35,11 @@ def quick_summaries(
         hold_totals(problem, find_totals(problem, for_any_value=True).always)
         set_axis(problem.limits, problem.size, Reach.around([job.anchor[-1]], False), None)
         use_unrolled(problem.solver)
+        matrices = Reproduction(problem, job.anchor.copy()).matrices
         sampler = compiled.Sampler(
-            matrices=Reproduction(problem, job.anchor.copy()).matrices,
+            matrices=matrices,
             manifold=problem.manifold,
-            lookout=_lookout(problem.size, job.multiples),
+            lookout=_lookout(problem.size, matrices, job.multiples),
             anchor=job.anchor.copy(),
             columns=np.array([problem.structure.parameters[name] for name in job.names]),
             state=problem.structure.states[job.state],
@@ -59,12 +62,14 @@ def quick_summaries(
     return summaries, outcomes
 
 
-def _lookout(states: int, multiples: np.ndarray) -> Lookout:
+def _lookout(states: int, matrices: NextGeneration, multiples: np.ndarray) -> Lookout:
     return Lookout(
+        matrices=matrices,
         draws=seeds.draws(len(multiples), states, 0),
         multiples=multiples.copy(),
-        low=multiples.min(),
-        high=multiples.max() / BEYOND,
+        # The threshold itself is always an anchor.
+        low=min(multiples.min(), 1.0),
+        high=max(multiples.max() / BEYOND, _LEAST_SPAN),
         every_state=np.ones(states, bool),
         faces=np.empty((_FACES, states + 1)),
         anchors=np.empty((_ANCHORS, states + 1)),
