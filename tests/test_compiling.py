@@ -9,6 +9,7 @@ from independent import jacobian, rates
 import continuation as ct
 from benchmarks.sizes import staged
 from continuation.analysis.problem import pose
+from continuation.analysis.processors import available_threads
 
 EVERY_FUNCTION = {
     "x": "exp(-a*x)*log(y) + log10(x*y) - sqrt(x + a) + x^y + y^a - x^3/(a + y)",
@@ -101,3 +102,18 @@ def test_a_cached_function_finds_its_callee_whichever_was_compiled_again(tmp_pat
     for path in (first, second):
         path.unlink()
         assert [run(), run()] == [("6.0", True), ("6.0", False)]
+
+
+@pytest.mark.parametrize("can_start", [True, False])
+def test_a_child_compiles_half_of_the_engine_if_it_can_start(can_start, tmp_path):
+    script = (
+        "import sys, continuation as ct\n"
+        "from continuation.engine.tracing import trace_junction\n"
+        f"sys.executable += {'' if can_start else '-missing'!r}\n"
+        "keys = {'infected': ['I'], 'transmission': 'b', 'parameters': {'b': 1}}\n"
+        "result = ct.diagram(ct.Model(equations={'I': 'b*(1 - I)*I - 3*I'}, **keys))\n"
+        "print(round(result.threshold, 9), bool(trace_junction.stats.cache_hits))"
+    )
+    out, errors = python("-c", script, EPIFOLD_CACHE=tmp_path)
+    assert out.split() == ["3.0", str(can_start and available_threads() > 1)]
+    assert errors.count("Compiling the engine") == 1

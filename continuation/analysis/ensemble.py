@@ -15,6 +15,7 @@ from continuation.analysis.ensembles.job import Job
 from continuation.analysis.ensembles.planning import plan
 from continuation.analysis.ensembles.statistics import with_statistics
 from continuation.analysis.problem import require_model
+from continuation.analysis.processors import available_threads
 from continuation.analysis.sampling import Sample, draw_sample, given_sample
 from continuation.errors import InputError
 from continuation.model.model import Model
@@ -58,7 +59,7 @@ def ensemble(
     if resume and out is None:
         raise InputError("resume: say where the unfinished run is, with --out")
     count = (
-        workers.available_threads()
+        available_threads()
         if threads is None
         else options.whole(threads, "threads", 1, MAX_THREADS)
     )

@@ -1,17 +1,15 @@
 """Ask a child process for closed forms, and keep those that agree with the numbers."""
 
 import json
-import os
 import subprocess
-import sys
 from collections.abc import Mapping
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from continuation.analysis.algebra_task import AlgebraTask
+from continuation.analysis.child import child
 from continuation.analysis.implicit import replaced_rows
 from continuation.analysis.outcomes import with_values
 from continuation.analysis.problem import pose
@@ -91,16 +89,13 @@ def _latex(model: Model, name: str) -> str:
 
 def _derive(task: AlgebraTask) -> tuple[list[ClosedForm], str]:
     """The forms that were finished, and why there are no more."""
-    package_parent = str(Path(__file__).parents[2])
-    paths = os.pathsep.join(filter(None, [package_parent, *sys.path]))
     why = "SymPy found none"
     try:
         done = subprocess.run(
-            [sys.executable, "-P", "-m", "continuation.analysis.symbolic"],
+            **child("continuation.analysis.symbolic"),
             input=json.dumps(asdict(task)).encode(),
             capture_output=True,
             timeout=task.seconds,
-            env=os.environ | {"PYTHONPATH": paths},
         )
         output = done.stdout
         if done.returncode:

@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from continuation.analysis.compiled.centre_manifold import CentreManifold
+from continuation.analysis.first_run import compile_engine
 from continuation.compiler.jit import run_kernel
 from continuation.engine.records import Solver, Track
 from continuation.engine.stability import MAX_ROUTH_SIZE
@@ -147,6 +148,7 @@ def pose(model: Model, vary: str | None = None) -> Iterator[Problem]:
     try:
         workspace = idle.pop()
     except IndexError:
+        compile_engine()
         size = len(model.states)
         track = new_track(size, max(_TRACK_VALUES // (size + 1), _MIN_POINTS))
         workspace = _Workspace(new_solver(kernels.equations), track)

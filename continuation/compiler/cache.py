@@ -42,6 +42,13 @@ def cache_directory() -> Path:
     return Path(os.environ.get("EPIFOLD_CACHE") or platformdirs.user_cache_dir("epifold"))
 
 
+def can_store() -> bool:
+    with suppress(OSError):
+        cache_directory().mkdir(parents=True, exist_ok=True)
+        return os.access(cache_directory(), os.W_OK)
+    return False
+
+
 @cache
 def _announce(message: str) -> None:
     """Each message appears once in a process."""
@@ -55,14 +62,14 @@ class SealedCache(NullCache):
         self._origin = origin
         self._announcement = announcement
 
-    def _path(self, signature: Any, context: Any) -> Path:
+    def path(self, signature: Any, context: Any) -> Path:
         versions = (sys.version, numba.__version__, llvmlite.__version__)
         processor = context.codegen().magic_tuple()
         name = digest(self._origin, str(signature), versions, processor)
         return cache_directory() / f"{name}.bin"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        self._file = self._path(sig, target_context)
+        self._file = self.path(sig, target_context)
         with suppress(OSError):
             content = self._file.read_bytes()
             seal, payload = content[:_SEAL_BYTES], content[_SEAL_BYTES:]

@@ -1,6 +1,8 @@
 """The project's spellings of `numba.njit`, and calls through a function pointer."""
 
-from collections.abc import Callable
+import inspect
+import os
+from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
 from typing import Any, TypeVar, cast
@@ -12,6 +14,7 @@ from numba.extending import intrinsic
 
 from continuation.compiler.cache import SealedCache, digest, source_digest
 from continuation.compiler.linking import FinalCompiler, LinkOnlyCompiler, export
+from continuation.compiler.struct import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Without numba's runtime nothing can allocate, and no time goes to counting references.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
 _COMPILED_SOURCES = ("compiler/*.py", "engine/*.py", "analysis/compiled/*.py")
-_ANNOUNCEMENT = "Compiling the engine. This happens once, and takes up to half a minute."
+_ANNOUNCEMENT = "Compiling the engine. This happens once, and takes 10 to 30 seconds."
 
 
 def kernel(function: Function) -> Function:
@@ -49,6 +52,22 @@ def entry(function: Function) -> Function:
 
     compiled.add_overload = add_and_export
     return cast(Function, _ignoring_literals(compiled))
+
+
+def _annotated_types(function: Any) -> tuple[Any, ...]:
+    parameters = inspect.signature(function.py_func).parameters.values()
+    return tuple(numba_type(parameter.annotation) for parameter in parameters)
+
+
+def is_stored(function: Any) -> bool:
+    """Whether the cache has a file for this entry."""
+    return os.access(function._cache.path(_annotated_types(function), function.targetctx), os.F_OK)
+
+
+def compile_ahead(functions: Iterable[Any]) -> None:
+    """Compile these entries without calling them."""
+    for function in functions:
+        function.compile(_annotated_types(function))
 
 
 def _load(module: str, name: str, arguments: tuple[Any, ...]) -> None:

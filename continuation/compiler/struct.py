@@ -48,7 +48,7 @@ class Struct:
     def __init_subclass__(cls) -> None:
         fields = {}
         for index, (name, hint) in enumerate(inspect.get_annotations(cls).items()):
-            fields[name] = (_WORDS * index, _numba_type(hint))
+            fields[name] = (_WORDS * index, numba_type(hint))
             is_number = hint in (int, float, bool)
             setattr(cls, name, _number(_WORDS * index, hint) if is_number else _Pointed(name))
         cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__name__}", fields)
@@ -85,7 +85,7 @@ class _Pointed:
         struct.__dict__[self._name] = value
 
 
-def _numba_type(hint: Any) -> Any:
+def numba_type(hint: Any) -> Any:
     numbers = {int: types.int64, float: types.float64, bool: types.boolean}
     if isinstance(hint, type):
         return hint._numba_type_ if issubclass(hint, Struct) else numbers[hint]

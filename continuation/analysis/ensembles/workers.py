@@ -1,6 +1,5 @@
 """Spread chunks over threads or a Dask cluster, with a bounded number under way."""
 
-import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -18,10 +17,6 @@ Submit = Callable[[int, np.ndarray], "Future[Chunk]"]
 
 _CONNECT_SECONDS, _WORKER_SECONDS = 10, 60
 _CHUNKS_PER_THREAD = 3
-
-
-def available_threads() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _finished(
