@@ -51,8 +51,9 @@ def draw(rows: list[Row], path: Path) -> None:
     ax = figure.add_subplot(xscale="log", xlabel="times faster than the peer (| marks the target)")
     colours = [palette.VERMILION if row.met is False else palette.BLUE for row in rows]
     labels = [f"{row.work}: {row.peer}" for row in rows]
-    bars = ax.barh(labels, [row.ratio - 1 for row in rows], left=1, color=colours)
-    ax.bar_label(bars, [f"{row.ratio:.3g}" for row in rows], padding=-30, color="white")
+    ax.barh(labels, [row.ratio - 1 for row in rows], left=1, color=colours)
+    for place, row in enumerate(rows):
+        ax.text(1.04, place, f"{row.ratio:.3g}", color="white", verticalalignment="center")
     ax.plot(
         [row.target or math.nan for row in rows], labels, "|", color=palette.BLACK, markersize=16
     )
