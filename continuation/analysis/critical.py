@@ -28,7 +28,7 @@ def _is_below_one(survey: Survey, number: float) -> bool:
     """R0 is 1 at a threshold, so what is computed there and just beside it shows its error."""
     if not 1.0 - AT_ONE < number < _BELOW_ONE:
         return number < _BELOW_ONE
-    values = [each.parameter for each in survey.thresholds if abs(each.r0 - 1.0) < AT_ONE]
+    values = [each.parameter for each in survey.at_one]
     beside = survey.reproduction.along(np.outer(values, _NEIGHBOURS).ravel())
     return bool(number < 1.0 - 2 * np.nanmax(np.abs(beside - 1.0)))
 

@@ -64,8 +64,7 @@ class Problem:
         system.nonnegative = self.epidemic
         system.subspace.fill(True)
         system.subspace[self.infected] = False
-        if len(system.totals):
-            set_totals(self.solver, system.totals[:0])
+        self.fix_totals(np.zeros((0, self.size)), self.initial)
         limits.floor.fill(0.0)
         limits.equilibria, limits.landing = True, LANDING
         self.set_max_step(DEFAULT_MAX_STEP)

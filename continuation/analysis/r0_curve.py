@@ -8,7 +8,7 @@ from continuation.analysis import options
 from continuation.analysis.problem import pose, require_model
 from continuation.analysis.r0_samples import r0_at
 from continuation.analysis.sampling import MAX_SAMPLES
-from continuation.analysis.threshold import AT_ONE, Survey
+from continuation.analysis.threshold import Survey
 from continuation.analysis.window import Window, window_holding
 from continuation.errors import NumericsError
 from continuation.model.model import Model
@@ -36,7 +36,7 @@ def r0_curve(
     window = Window(*given) if given and given[0] < given[1] else None
     with pose(model, name) as problem:
         survey = Survey(problem, options.state_name(model), window)
-    at_one = [each.parameter for each in survey.thresholds if abs(each.r0 - 1.0) < AT_ONE]
+    at_one = [each.parameter for each in survey.at_one]
     window = window or window_holding([problem.value, *at_one], signed=False)
     values = (np.geomspace if window.logarithmic else np.linspace)(window.low, window.high, count)
     outcomes = r0_at(model, [name], values[:, None].copy())

@@ -64,7 +64,7 @@ def scatter(
 ) -> np.ndarray:
     """Starts round and between the points `anchors`, positive on `face` or in every state."""
     starts = np.empty((count, problem.size + 1))
-    mask = problem.solver.spectrum.ones if face is None else face
+    mask = np.ones(problem.size + 1) if face is None else face
     scatter_starts(problem.solver, anchors, draws(count, problem.size, attempt), mask, starts)
     return starts
 

@@ -109,13 +109,17 @@ class Survey:
             and not problem.has_infection(invasion.x)
         ]
         self.thresholds.sort(key=lambda each: each.parameter)
-        at_one = [each for each in self.thresholds if abs(each.r0 - 1.0) < AT_ONE]
         own, floor = self.start.item(-1), self.reach.floor
         self.principal = min(
-            at_one,
+            self.at_one,
             key=lambda each: abs(each.parameter - own if floor else math.log(each.parameter / own)),
             default=None,
         )
+
+    @property
+    def at_one(self) -> list[Threshold]:
+        """The thresholds at which R0 is 1. At the others, a weaker strain invades."""
+        return [each for each in self.thresholds if abs(each.r0 - 1.0) < AT_ONE]
 
     def _describe(self, invasion: Invasion) -> Threshold:
         x, invader = invasion.x, invasion.invader

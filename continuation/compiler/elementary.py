@@ -1,4 +1,4 @@
-"""exp and log as inline arithmetic, on one number or a vector, within two units in the last place.
+"""exp and log as inline arithmetic, on lanes, within two units in the last place.
 
 The C library's are as exact, but a call takes one number and cannot overlap with the next.
 """
@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from numba.core import types
 from numba.extending import intrinsic
 
 from continuation.compiler.lanes import LANES_TYPE
@@ -69,8 +68,7 @@ def _inline(emit: Callable[[Value], Value]) -> Any:
 
     @intrinsic
     def function(typing_context: Any, x: Any) -> Any:
-        kind = LANES_TYPE if x == LANES_TYPE else types.float64
-        return kind(kind), generate
+        return LANES_TYPE(LANES_TYPE), generate
 
     return function
 

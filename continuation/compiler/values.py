@@ -36,7 +36,7 @@ class Value:
 
     __add__, __sub__ = _arithmetic("fadd", "add"), _arithmetic("fsub", "sub")
     __mul__, __truediv__ = _arithmetic("fmul", "mul"), _arithmetic("fdiv")
-    __and__, __or__ = _arithmetic("", "and_"), _arithmetic("", "or_")
+    __and__ = _arithmetic("", "and_")
     __lshift__, __rshift__ = _arithmetic("", "shl"), _arithmetic("", "ashr")
     __lt__, __le__, __gt__, __ge__ = map(_comparison, ("<", "<=", ">", ">="))
     equals = _comparison("==")

@@ -10,10 +10,17 @@ import math
 from continuation.compiler.elementary import log
 from continuation.compiler.jit import call, kernel
 from continuation.compiler.lanes import LANES, LaneMatrix, Lanes, bits, in_all_lanes, numbers, where
+from continuation.compiler.struct import Vector
 from continuation.engine.bordered import assemble_row, measure_scale, residual
 from continuation.engine.newton import evaluate
 from continuation.engine.records import Solver
 from continuation.engine.scaling import local_scale
+
+
+@kernel
+def read_lane(solver: Solver, lane: int, x: Vector) -> None:
+    for i in range(len(x)):
+        x[i] = numbers(solver.batch.x)[i, lane]
 
 
 @kernel
@@ -63,8 +70,7 @@ def _balance_rows(solver: Solver) -> None:
 def _plain_rows(solver: Solver, lane: int, balanced: bool) -> None:
     """An equation such as r*N*log(K/N) has no gain and loss to compare."""
     face, linear, x = solver.face, solver.linear, solver.batch.point
-    for i in range(len(x)):
-        x[i] = numbers(solver.batch.x)[i, lane]
+    read_lane(solver, lane, x)
     measure_scale(solver, x)
     evaluate(solver.system, x)
     for row in range(face.count):

@@ -3,12 +3,12 @@
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LANES, bits, blocks, numbers
 from continuation.compiler.struct import Flags, Matrix, Vector
-from continuation.engine.faces import enter_face
+from continuation.engine.faces import enter_face, same_zeros
 from continuation.engine.linalg import copy, dot
 from continuation.engine.newton import newton_step_at
 from continuation.engine.records import Point, Solver, Track
 from continuation.engine.scaling import gap_all, local_scale, shift_all
-from continuation.engine.segments import load_row, measure_chord, settle_between
+from continuation.engine.segments import hermite, load_row, measure_chord, settle_between
 
 SAME_POINT = 1e-6
 # How far a branch may bow out of the box round a step's ends, as a fraction of the step.
@@ -34,8 +34,7 @@ def _measure_miss(solver: Solver, start: Point, end: Point, length: float, fract
     miss, tangent, rest = blocks(solver.offset), blocks(solver.edge.tangent), 1.0 - fraction
     chord, first, last = blocks(solver.chord), blocks(start.tangent), blocks(end.tangent)
     for b in range(len(miss)):
-        bow = fraction * rest * length * (rest * first[b] - fraction * last[b])
-        miss[b] = fraction * fraction * (3.0 - 2.0 * fraction) * chord[b] + bow - miss[b]
+        miss[b] = hermite(chord[b], first[b], last[b], length, fraction) - miss[b]
         ends = rest * (1.0 - 3.0 * fraction) * first[b] + fraction * (1.0 - 3.0 * rest) * last[b]
         tangent[b] = 6.0 * fraction * rest / length * chord[b] + ends
     along = dot(solver.offset, solver.edge.tangent) / dot(solver.edge.tangent, solver.edge.tangent)
@@ -82,19 +81,11 @@ def passes_through(solver: Solver, start: Point, end: Point, target: Vector) -> 
 
 
 @kernel
-def _same_zeros(first: Vector, second: Vector) -> bool:
-    for i in range(len(first) - 1):
-        if (first[i] == 0.0) != (second[i] == 0.0):
-            return False
-    return True
-
-
-@kernel
 def _is_on_step(solver: Solver, track: Track, row: int, target: Vector) -> bool:
     before, after, nonnegative = track.points[row - 1], track.points[row], solver.system.nonnegative
     if not is_near(solver, before, after, track.lengths[row], target):
         return False
-    on_face = _same_zeros(before, target), _same_zeros(after, target)
+    on_face = same_zeros(before, target), same_zeros(after, target)
     if nonnegative and not (on_face[0] and on_face[1]):
         # The last stretch before a junction is too short to hold a second branch.
         return on_face[0] or on_face[1]

@@ -17,6 +17,15 @@ _SMALLEST = 1e-300
 
 
 @kernel
+def same_zeros(first: Vector, second: Vector) -> bool:
+    """Whether two points lie on one face."""
+    for i in range(len(first) - 1):
+        if (first[i] == 0.0) != (second[i] == 0.0):
+            return False
+    return True
+
+
+@kernel
 def pivot_totals(solver: Solver, x: Vector) -> bool:
     """Let each total stand in for the equation of its largest state. False if one cannot hold."""
     face, size = solver.face, solver.system.size

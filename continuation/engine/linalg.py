@@ -9,8 +9,6 @@ from continuation.compiler.struct import Indices, Matrix, Vector
 from continuation.engine.records import Spectrum
 
 EPSILON = 2.220446049250313e-16
-# Up to this length, loading a row as a block costs more than it saves.
-_SHORT_ROW = 5
 _NO_VECTORS = ord("N")
 
 
@@ -78,11 +76,7 @@ def eliminate_below(a: Matrix, size: int, k: int) -> None:
         # Compartment models are sparse, so most rows are skipped.
         if a[i, k] != 0.0:
             multiplier = a[i, k] * reciprocal
-            if size <= _SHORT_ROW:
-                for j in range(k + 1, size):
-                    a[i, j] -= multiplier * a[k, j]
-            else:
-                subtract_multiple(a[i], a[k], multiplier, k + 1, size)
+            subtract_multiple(a[i], a[k], multiplier, k + 1, size)
             a[i, k] = multiplier
 
 

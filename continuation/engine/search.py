@@ -6,7 +6,7 @@ from continuation.compiler.elementary import exp
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LANES, bits, numbers, where
 from continuation.compiler.struct import Indices, Matrix, Vector
-from continuation.engine.batch_newton import largest_in_column, newton_steps
+from continuation.engine.batch_newton import largest_in_column, newton_steps, read_lane
 from continuation.engine.faces import enter_face
 from continuation.engine.linalg import copy
 from continuation.engine.records import Solver
@@ -42,12 +42,6 @@ def _load(solver: Solver, lane: int, x: Vector, held: int, balanced: bool) -> No
     numbers(batch.held)[0, lane], numbers(batch.iterations)[0, lane] = held, 0.0
     numbers(batch.least_misfit)[0, lane] = math.inf
     numbers(batch.stride)[0, lane] = FIRST_STRIDE if balanced else PLAIN_STRIDE
-
-
-@kernel
-def _unload(solver: Solver, lane: int, x: Vector) -> None:
-    for i in range(len(x)):
-        x[i] = numbers(solver.batch.x)[i, lane]
 
 
 @entry
@@ -86,7 +80,7 @@ def descend(solver: Solver, x: Vector, held: int) -> bool:
     ended, found = 0, 0
     while not ended:
         ended, found = _iterate(solver, True, 1)
-    _unload(solver, 0, x)
+    read_lane(solver, 0, x)
     return found != 0
 
 
@@ -123,7 +117,7 @@ def _search_face(
         ended, settled = _iterate(solver, balanced, busy)
         for lane in range(LANES if ended else 0):
             if ended >> lane & 1:
-                _unload(solver, lane, starts[rows[lane]])
+                read_lane(solver, lane, starts[rows[lane]])
                 keys[rows[lane]] = _FOUND if settled >> lane & 1 else _LOST
         busy &= ~ended
 

@@ -3,7 +3,7 @@
 import math
 
 from continuation.compiler.jit import entry, kernel
-from continuation.compiler.lanes import blocks
+from continuation.compiler.lanes import Lanes, blocks
 from continuation.compiler.struct import Vector
 from continuation.engine.faces import enter_face
 from continuation.engine.linalg import copy, dot
@@ -20,13 +20,20 @@ def measure_chord(solver: Solver, start: Vector, end: Vector) -> float:
 
 
 @kernel
+def hermite(chord: Lanes, first: Lanes, last: Lanes, length: float, fraction: float) -> Lanes:
+    """The way from a step's start to `fraction` of its cubic, given the tangents at its ends."""
+    rest = 1.0 - fraction
+    bow = fraction * rest * length * (rest * first - fraction * last)
+    return fraction * fraction * (3.0 - 2.0 * fraction) * chord + bow
+
+
+@kernel
 def settle_between(solver: Solver, start: Point, end: Point, fraction: float, out: Point) -> bool:
     """Correct the cubic Hermite interpolant, which stays on this branch even beside another."""
     length, rest = measure_chord(solver, start.x, end.x), 1.0 - fraction
     step, first, last = blocks(solver.chord), blocks(start.tangent), blocks(end.tangent)
     for b in range(len(step)):
-        bow = fraction * rest * length * (rest * first[b] - fraction * last[b])
-        step[b] = fraction * fraction * (3.0 - 2.0 * fraction) * step[b] + bow
+        step[b] = hermite(step[b], first[b], last[b], length, fraction)
         blocks(out.tangent)[b] = rest * first[b] + fraction * last[b]
     shift_all(start.x, solver.limits.floor, solver.chord, out.x)
     return correct(solver, out, False)

@@ -2,7 +2,8 @@
 
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Flags, Matrix, Vector
-from continuation.engine.linalg import copy
+from continuation.engine.faces import same_zeros
+from continuation.engine.linalg import copy, fill
 from continuation.engine.newton import run_at
 from continuation.engine.records import Solver, System
 
@@ -38,8 +39,7 @@ def spread(system: System, x: Vector, size: float) -> None:
 def _drop_unfed(solver: Solver, x: Vector) -> None:
     system, fed, changed = solver.system, solver.linear.spare, True
     while changed:
-        for i in range(system.size):
-            fed[i] = 0.0
+        fill(fed, 0.0)
         for size in _SIZES:
             _resize(system, x, size)
             run_at(system, system.probe, x, system.probe_output)
@@ -54,10 +54,7 @@ def _drop_unfed(solver: Solver, x: Vector) -> None:
 @kernel
 def _is_listed(masks: Matrix, count: int, x: Vector) -> bool:
     for row in range(count):
-        i = 0
-        while i < len(x) - 1 and (masks[row, i] == 0.0) == (x[i] == 0.0):
-            i += 1
-        if i == len(x) - 1:
+        if same_zeros(masks[row], x):
             return True
     return False
 

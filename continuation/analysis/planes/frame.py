@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.analysis import options
+from continuation.analysis.outcomes import with_values
 from continuation.analysis.problem import Problem, pose
 from continuation.analysis.r0_window import window_for_r0
 from continuation.analysis.threshold import Survey
@@ -58,7 +59,7 @@ class Frame:
         self.windows = [Window(axis.start, axis.high) for axis in axes]
 
     def model_at(self, values: np.ndarray) -> Model:
-        return self.model.with_parameters(**dict(zip(self.names, values.tolist(), strict=True)))
+        return with_values(self.model, self.names, values)
 
     def move_to(self, point: np.ndarray) -> np.ndarray:
         """Give the problem the second parameter's value, and return the rest of the point."""

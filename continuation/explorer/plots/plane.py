@@ -2,12 +2,10 @@
 
 from typing import Any
 
-import numpy as np
-
 from continuation.explorer.plots.canvas import FONT, Canvas
 from continuation.explorer.plots.changes import Changes
 from continuation.output import palette
-from continuation.output.views.plane import CURVE_NAMES, labelled_points
+from continuation.output.views.plane import CURVE_NAMES, backward_regions, labelled_points, rings
 from continuation.results.plane import Plane, Region
 
 _NAMED_SHARE = 0.06
@@ -63,7 +61,7 @@ class PlanePlot:
         key = [("★", palette.ORANGE, "current values")]
         key += [("█", palette.REGIONS[each.name], each.name) for each in result.regions]
         key += [("━━", palette.CURVES[each.kind], CURVE_NAMES[each.kind]) for each in result.curves]
-        if _backward(result):
+        if backward_regions(result):
             key.append(("▨", palette.VERMILION, "backward at R0 = 1"))
         for label, points in labelled_points(result).items():
             _, fill, symbol = _MARKERS[label]
@@ -75,7 +73,7 @@ class PlanePlot:
             return [values[name] for name in result.vary]
 
         self._regions.fill([(*_rings(each), palette.REGIONS[each.name]) for each in result.regions])
-        self._backward.fill([_rings(each) for each in _backward(result)])
+        self._backward.fill([_rings(each) for each in backward_regions(result)])
         self._names.fill(
             [
                 (*place(each.point), each.name)
@@ -106,12 +104,7 @@ class PlanePlot:
         self.canvas.set_axis("y", up, result.range2, result.log2)
 
 
-def _backward(result: Plane) -> list[Region]:
-    return [region for region in result.direction_regions if region.name == "backward"]
-
-
 def _rings(region: Region) -> list[Any]:
     """The x and the y of a polygon with holes, nested as Bokeh takes them."""
-    parts = np.split(region.outline, np.flatnonzero(np.isnan(region.outline[:, 0])))
-    rings = [part[np.isfinite(part[:, 0])] for part in parts]
-    return [[[ring[:, side].tolist() for ring in rings]] for side in (0, 1)]
+    borders = rings(region)
+    return [[[ring[:, side].tolist() for ring in borders]] for side in (0, 1)]

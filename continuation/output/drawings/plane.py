@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from continuation.output import palette, style
-from continuation.output.views.plane import CURVE_NAMES, labelled_points
+from continuation.output.views.plane import CURVE_NAMES, backward_regions, labelled_points, rings
 from continuation.results.plane import Plane, Region
 
 # Smaller regions are named in the legend alone.
@@ -41,11 +40,10 @@ def draw(
         patch = _shade(result, region, ax)
         if region.share < _ROOM_FOR_A_NAME:
             entries[region.name] = patch
-    for region in result.direction_regions:
-        if region.name == "backward":
-            hatched = PathPatch(_outline(region), fill=False, hatch="//", linewidth=0, zorder=0.5)
-            hatched.set_edgecolor((palette.VERMILION, 0.35))
-            entries["backward at $R_0$ = 1"] = ax.add_patch(hatched)
+    for region in backward_regions(result):
+        hatched = PathPatch(_outline(region), fill=False, hatch="//", linewidth=0, zorder=0.5)
+        hatched.set_edgecolor((palette.VERMILION, 0.35))
+        entries["backward at $R_0$ = 1"] = ax.add_patch(hatched)
     strains = sum(curve.kind == "threshold" for curve in result.curves)
     # The threshold goes last, since a fold curve often runs along it.
     for curve in sorted(result.curves, key=lambda each: each.kind == "threshold"):
@@ -95,9 +93,7 @@ def _mark(ax: Axes, places: Any, marker: str, fill: str, size: float) -> Any:
 
 
 def _outline(region: Region) -> Path:
-    gaps = np.flatnonzero(np.isnan(region.outline[:, 0]))
-    rings = [ring[~np.isnan(ring[:, 0])] for ring in np.split(region.outline, gaps)]
-    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(region)))
 
 
 def _shade(result: Plane, region: Region, ax: Axes) -> PathPatch:

@@ -6,7 +6,7 @@ import numpy as np
 
 from continuation.output.summary import Summary, Table, figure, named_columns
 from continuation.output.views.diagram import REASONS
-from continuation.results.plane import Plane, PlanePoint
+from continuation.results.plane import Plane, PlanePoint, Region
 
 CURVE_NAMES = {
     "threshold": "R0 = 1",
@@ -29,6 +29,16 @@ def labelled_points(result: Plane) -> dict[str, tuple[PlanePoint, ...]]:
     }
 
 
+def backward_regions(result: Plane) -> list[Region]:
+    return [region for region in result.direction_regions if region.name == "backward"]
+
+
+def rings(region: Region) -> list[np.ndarray]:
+    """The outer border, then each hole's."""
+    gaps = np.flatnonzero(np.isnan(region.outline[:, 0]))
+    return [ring[~np.isnan(ring[:, 0])] for ring in np.split(region.outline, gaps)]
+
+
 def place_text(result: Plane, point: PlanePoint) -> str:
     return ", ".join(f"{name} = {figure(point.parameters[name], 5)}" for name in result.vary)
 
@@ -47,7 +57,7 @@ def _verdict(result: Plane) -> str:
             f"The threshold turns from forward to backward at {place_text(result, point)}."
         )
     if result.direction_regions:
-        backward = sum(each.share for each in result.direction_regions if each.name == "backward")
+        backward = sum(each.share for each in backward_regions(result))
         sentences.append(
             f"With {result.model.transmission} set so that R0 = 1, the bifurcation is backward in "
             f"{backward:.0%} of the picture."
