@@ -3,6 +3,7 @@
 What is named here is the public API. Everything else is private.
 """
 
+from continuation.analysis.check import check
 from continuation.analysis.diagram import diagram
 from continuation.analysis.ensemble import ensemble
 from continuation.analysis.equilibria import equilibria
@@ -17,6 +18,7 @@ from continuation.model.loading import load_model
 from continuation.model.model import Model
 from continuation.output.hdf5 import load
 from continuation.reporting import report
+from continuation.results.check import Check
 from continuation.results.diagram import Diagram
 from continuation.results.ensemble import Ensemble
 from continuation.results.equilibria import Equilibria
@@ -27,6 +29,7 @@ from continuation.results.threshold import R0Result
 from continuation.version import __version__
 
 __all__ = [
+    "Check",
     "Diagram",
     "Ensemble",
     "EpifoldError",
@@ -40,6 +43,7 @@ __all__ = [
     "Sensitivity",
     "Simulation",
     "__version__",
+    "check",
     "diagram",
     "ensemble",
     "equilibria",

@@ -19,6 +19,14 @@ class NumericsError(EpifoldError):
     """The input is valid, but the numerics cannot answer. Commands exit with status 1."""
 
 
+class UndefinedR0(InputError, NumericsError):
+    """The model is sound, but has no R0. Its equilibria can still be drawn."""
+
+
+class NoDiseaseFreeState(UndefinedR0):
+    """None was found, though nothing brings infection in."""
+
+
 def quoted(text: object) -> str:
     """A user's text for a message: short, on one line, and free of control characters."""
     shown = str(text)

@@ -13,6 +13,7 @@ LAYERS = [
     ("compiler",),
     ("engine",),
     ("model", "readers"),
+    ("structure",),
     ("results",),
     ("analysis", "output"),
     ("explorer", "reporting"),

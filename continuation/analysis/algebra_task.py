@@ -16,6 +16,8 @@ class AlgebraTask:
     disease_free: list[float]
     r0: float
     infected: list[int]
+    strains: dict[str, list[int]]  # the states that pass each one on, if there are several
+    unit_factor: str | None  # a parameter that is 1, and that only the threshold need show
     totals: dict[str, list[float]]  # by the state whose equation each one replaces
     vary: str | None
     threshold: float | None

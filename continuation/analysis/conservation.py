@@ -10,7 +10,7 @@ from continuation.analysis.problem import Problem
 from continuation.errors import InputError
 from continuation.model import graph
 from continuation.model.structure import Structure
-from continuation.model.totals import conserved
+from continuation.structure.totals import conserved
 
 # A scaled Jacobian with no smaller singular value has no conserved total.
 _REGULAR = 1e-10
@@ -22,36 +22,38 @@ class Totals:
 
     always: np.ndarray
     without_infection: np.ndarray
+    is_outbreak: bool = False
 
     @property
     def continuum(self) -> bool:
         """Whether the disease-free states form a continuum even with the totals fixed."""
-        return len(self.without_infection) > len(self.always)
+        return self.is_outbreak or len(self.without_infection) > len(self.always)
 
 
 def find_totals(problem: Problem, for_any_value: bool) -> Totals:
     """At the model's values, or else whatever value the varied parameter takes."""
-    if least_singular_value(problem.solver, problem.value) > _REGULAR:
+    is_outbreak = problem.epidemic and problem.reduction.reading.is_outbreak
+    if not is_outbreak and least_singular_value(problem.solver, problem.value) > _REGULAR:
         none = np.zeros((0, problem.size))
         return Totals(none, none)
     values = problem.model.parameters.items()
     given = tuple(None if for_any_value and k == problem.vary else v for k, v in values)
-    return _exact_totals(problem.structure, problem.infected_indices, given)
+    return Totals(*_exact_totals(problem.structure, problem.infected_indices, given), is_outbreak)
 
 
 @lru_cache(maxsize=64)
 def _exact_totals(
     structure: Structure, infected: tuple[int, ...], values: tuple[float | None, ...]
-) -> Totals:
+) -> tuple[np.ndarray, np.ndarray]:
     always = conserved(structure.rates, values)
     if not infected:
-        return Totals(always, always)
+        return always, always
     zeros = {graph.variable(graph.STATE, i): graph.ZERO for i in infected}
     others = [i for i in range(len(structure.rates)) if i not in infected]
     found = conserved(graph.substitute([structure.rates[i] for i in others], zeros), values)
     without_infection = np.zeros((len(found), len(structure.rates)))
     without_infection[:, others] = found
-    return Totals(always, without_infection)
+    return always, without_infection
 
 
 def total_text(problem: Problem, coefficients: np.ndarray) -> str:
@@ -73,22 +75,21 @@ def hold_totals(problem: Problem, coefficients: np.ndarray) -> None:
                 f"initial: the total {text} is conserved, so the initial values set its size, "
                 "and they make it 0; give them under [initial]"
             )
+        if problem.epidemic and set(np.flatnonzero(row)) in problem.reduction.imposed:
+            continue
         problem.note(f"The total {text} is conserved, and is fixed at {value:.10g} by [initial].")
 
 
 def continuum_text(problem: Problem, totals: Totals) -> str:
-    used = graph.inputs_used(problem.structure.rates, graph.STATE)
-    unused = [
-        name
-        for i, name in enumerate(problem.model.states)
-        if i not in used and (np.abs(totals.without_infection[:, i]) > 0).any()
-    ]
+    if totals.is_outbreak:
+        return (
+            "Nothing refills the susceptible, so this is one outbreak, and the equilibria form a "
+            "continuum without infection. R0 is taken at the initial values, with those whom "
+            "infection has moved returned to where they came from."
+        )
     kept = " and ".join(total_text(problem, row) for row in totals.without_infection)
-    text = (
-        f"Without infection, {kept} can rest at any value, so the equilibria form a continuum and "
-        "there are no branches to draw. R0 is given at the initial state, with the infected "
-        "states at zero. A model needs births or waning immunity to have an endemic state."
+    return (
+        f"Without infection, {kept} can rest at any value, but infection changes that value, so "
+        "the equilibria form a continuum. R0 is given at the initial values, with the infected "
+        "states at zero."
     )
-    if unused:
-        text += f" If {', '.join(unused)} only counts cases or deaths, leave it out of the model."
-    return text

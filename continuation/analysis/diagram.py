@@ -14,14 +14,16 @@ from continuation.analysis.first_point import first_point
 from continuation.analysis.harvest import Harvest
 from continuation.analysis.isolas import search_for_branches
 from continuation.analysis.network import Network
+from continuation.analysis.outbreaks import outbreak_curves, outbreak_fields
 from continuation.analysis.problem import DEFAULT_MAX_STEP, Problem, pose, require_model
-from continuation.analysis.r0_window import window_for_r0
+from continuation.analysis.r0_window import View, choose_view
+from continuation.analysis.strains import strain_axis, strain_fields
 from continuation.analysis.threshold import Survey
 from continuation.analysis.window import Reach, Window, window_holding
 from continuation.engine.records import Mark
-from continuation.errors import InputError, NumericsError
+from continuation.errors import InputError, NumericsError, UndefinedR0
 from continuation.model.model import Model
-from continuation.results.diagram import Diagram, Interval
+from continuation.results.diagram import STRAIN, Diagram, Interval
 
 MIN_MAX_STEP = 1e-5
 # A model's own value is often a special point, which is no place to start.
@@ -33,7 +35,6 @@ class Request:
     """A diagram's options, checked."""
 
     vary: str
-    state: str
     range: tuple[float, float] | None
     r0_range: tuple[float, float] | None
     r0_axis: bool
@@ -55,27 +56,22 @@ def diagram(
     with R0 on the axis. The window is `range`, in what `vary` names, or `r0_range`. `state` is
     the one that figures show. `max_step` is about the largest relative change in one step.
     """
-    request = read_request(model, vary, range, r0_range, state, max_step)
+    request = read_request(model, vary, range, r0_range, max_step)
     with pose(model, request.vary) as problem:
         problem.set_max_step(request.max_step)
-        found = _epidemic(problem, request) if problem.epidemic else _general(problem, request)
-        found |= {"model": model, "vary": request.vary, "state": request.state}
-        return Diagram(
-            **found,
-            r0_range=request.r0_range,
-            max_step=request.max_step,
-            notes=(*problem.notes,),
-            warnings=(*problem.warnings,),
+        shown = options.resting_state(problem.model, state)
+        found = (
+            _epidemic(problem, request, shown) if problem.epidemic else _general(problem, request)
         )
+        found |= {"model": model, "vary": request.vary, "state": shown}
+        return Diagram(**found, max_step=request.max_step, **problem.remarks())
 
 
-def read_request(
-    model: Model, vary: str | None, span: Any, r0_span: Any, state: str | None, max_step: Any
-) -> Request:
+def read_request(model: Model, vary: str | None, span: Any, r0_span: Any, max_step: Any) -> Request:
     require_model(model)
     if span is not None and r0_span is not None:
         raise InputError("give either a range or an R0 range, not both")
-    if vary is None and model.transmission is None:
+    if vary is None and model.r0_parameter is None:
         if len(model.parameters) != 1:
             names = ", ".join(model.parameters) or "the model has none"
             raise InputError(
@@ -84,8 +80,8 @@ def read_request(
             )
         (vary,) = model.parameters
     if vary is None:
-        vary = options.R0 if model.infected and span is None else model.transmission
-        r0_axis, name = vary == options.R0, str(model.transmission)
+        vary = options.R0 if model.infected and span is None else model.r0_parameter
+        r0_axis, name = vary == options.R0, str(model.r0_parameter)
     else:
         r0_axis, name = options.is_r0(model, vary), options.parameter_name(model, vary)
     if r0_axis and r0_span is None:
@@ -99,30 +95,65 @@ def read_request(
         raise InputError(f"max_step is {step:g}, but the least is {MIN_MAX_STEP:g}")
     return Request(
         vary=name,
-        state=options.state_name(model, state),
         range=None if span is None else options.span(span, "range"),
-        r0_range=options.DEFAULT_R0_RANGE if r0_axis and r0_span is None else r0_span,
+        r0_range=r0_span,
         r0_axis=r0_axis,
         max_step=step,
     )
 
 
-def _epidemic(problem: Problem, request: Request) -> dict[str, Any]:
+def _epidemic(problem: Problem, request: Request, state: str) -> dict[str, Any]:
     window = Window(*request.range) if request.range else None
-    survey = Survey(problem, request.state, window)
+    try:
+        survey = Survey(problem, state, window)
+    except UndefinedR0 as reason:
+        return _without_r0(problem, request, window, reason)
+    view = choose_view(survey, window, request.r0_range, request.r0_axis)
+    found: dict[str, Any] = strain_fields(survey) | {"r0_range": view.r0_range}
     if survey.continuum:
-        return survey.fields()
-    if request.r0_range:
-        window = window_for_r0(survey, *request.r0_range)
+        found |= outbreak_fields(survey) | outbreak_curves(survey, view.window)
+        return survey.fields() | found | {"axis": _axis(view, view.window)}
     landmarks = [problem.value, *(each.parameter for each in survey.thresholds)]
-    network, window = _trace(problem, survey.start, landmarks, window)
+    network, window = _trace(problem, survey.start, landmarks, view.window)
     survey.read_thresholds(network)
-    found = _collect(network, window, survey)
-    on_r0_axis = (request.r0_axis or window.unbounded) and _r0_is_monotonic(survey, window)
-    if request.r0_axis and not on_r0_axis:
-        problem.note(f"R0 both rises and falls with {request.vary}, so that is on the axis.")
-    axis = options.R0 if on_r0_axis else "parameter"
-    return survey.fields() | found | {"axis": axis, "r0_critical": critical_r0(survey, network)}
+    found |= _collect(network, window, survey) | {"axis": _axis(view, window)}
+    if found["axis"] == STRAIN:
+        found["strain_axis"] = strain_axis(view.survey, found["branches"])
+    return survey.fields() | found | {"r0_critical": critical_r0(survey, network)}
+
+
+def _axis(view: View, window: Window | None) -> str:
+    if window is None or not (view.wants_r0 or window.unbounded):
+        return "parameter"
+    if _r0_is_monotonic(view.survey, window):
+        return STRAIN if view.of_strain else options.R0
+    if view.wants_r0:
+        problem = view.survey.problem
+        problem.note(f"R0 both rises and falls with {problem.vary}, so that is on the axis.")
+    return "parameter"
+
+
+def _without_r0(
+    problem: Problem, request: Request, window: Window | None, reason: UndefinedR0
+) -> dict[str, Any]:
+    """With no threshold to start from, every branch comes from the search."""
+    if request.r0_range:
+        raise InputError(
+            f"{reason}. Give a window in the parameter (--vary {request.vary} --range LO HI)"
+        )
+    totals = find_totals(problem, for_any_value=True)
+    if totals.is_outbreak:
+        raise InputError(
+            f"{reason}. Nothing refills the susceptible either, so there are no branches; "
+            "`simulate` shows the outbreak"
+        )
+    hold_totals(problem, totals.always)
+    network, window = _trace(problem, None, [problem.value], window)
+    if not network.curves:
+        raise reason
+    cause = str(reason).split(". ")[0]
+    problem.note(f"{cause[0].upper()}{cause[1:]}. The axis is {request.vary}.")
+    return _collect(network, window, None)
 
 
 def _general(problem: Problem, request: Request) -> dict[str, Any]:
@@ -206,6 +237,8 @@ def _collect(network: Network, window: Window, survey: Survey | None) -> dict[st
         "hopfs": tuple(sorted(harvest.hopfs, key=lambda point: point.parameter)),
         "branch_points": tuple(sorted(harvest.branch_points, key=lambda point: point.parameter)),
         "bistable": tuple(intervals),
+        "extinctions": tuple(sorted(harvest.extinctions, key=lambda point: point.parameter)),
+        "outside": tuple(sorted(harvest.outside, key=lambda point: point.parameter)),
     }
 
 

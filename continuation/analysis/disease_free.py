@@ -1,24 +1,69 @@
 """The disease-free state: infected states at zero, the rest stable without infection."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from continuation.analysis import seeds
 from continuation.analysis.integration import settle
+from continuation.analysis.next_generation import Reproduction
 from continuation.analysis.problem import Problem
-from continuation.errors import InputError, NumericsError
+from continuation.errors import NoDiseaseFreeState, UndefinedR0
 
-_STARTS = 8
+_STARTS, _NONLINEAR_STARTS, _MANY_STARTS = 8, 48, 160
+UNSTABLE = (
+    "No disease-free state is stable without infection: the uninfected oscillate or grow. R0 is "
+    "taken at the one with most positive states, and may not decide whether infection spreads."
+)
+_NONE_FOUND = (
+    "found no non-negative disease-free state, by Newton's method from many starts or by "
+    "integrating. Without infection the population must settle: check that it has deaths to "
+    "balance its births, and that births exceed deaths while it is small"
+)
 
 
-def find_disease_free(problem: Problem, value: float) -> np.ndarray:
+@dataclass(frozen=True)
+class DiseaseFree:
+    """R0 is taken at `x`. `stable` holds those that are stable without infection."""
+
+    x: np.ndarray
+    stable: list[np.ndarray]
+
+
+def find_disease_free(problem: Problem, value: float) -> DiseaseFree:
     """With the varied parameter at `value`, and the totals that the problem holds."""
     initial = problem.at(problem.initial, value)
     initial[problem.infected] = 0.0
     _require_no_inflow(problem, initial)
     faces = seeds.faces(problem, infection=False)
     if not faces:
-        raise NumericsError(_failure(problem, []))
-    for attempt, count in enumerate((_STARTS, 20 * _STARTS)):
+        raise NoDiseaseFreeState(_NONE_FOUND)
+    found, stable = _search(problem, initial, faces)
+    reached = []
+    if len(stable) != 1 and (not stable or initial[:-1].any()):
+        start = initial if initial[:-1].any() else problem.at(np.max(faces, axis=0), value)
+        end = settle(problem, start)
+        end[:-1] = np.maximum(end[:-1], 0.0)
+        reached = _stable_without_infection(problem, list(seeds.solve_from(problem, end)))
+        if reached:
+            stable = seeds.distinct(np.array([*reached, *stable]), problem.limits.floor)
+    if not (stable or found):
+        raise NoDiseaseFreeState(_NONE_FOUND)
+    if len(stable) == 1:
+        return DiseaseFree(stable[0], stable)
+    largest = max(stable or found, key=lambda x: (np.count_nonzero(x), np.log(x[x > 0]).sum()))
+    # Initial values are often a few seeds, which say nothing about whether the vectors live.
+    if reached and Reproduction(problem, largest).number_at(reached[0]) > 0.0:
+        return DiseaseFree(reached[0], stable)
+    return DiseaseFree(largest, stable)
+
+
+def _search(
+    problem: Problem, initial: np.ndarray, faces: list[np.ndarray]
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The disease-free states that are found, and the stable ones among them."""
+    first = _STARTS if problem.reduction.reading.is_linear_without_infection else _NONLINEAR_STARTS
+    for attempt, count in enumerate((first, _MANY_STARTS)):
         starts = np.concatenate(
             [seeds.scatter(problem, initial[None], count, attempt, face) for face in faces]
         )
@@ -28,21 +73,7 @@ def find_disease_free(problem: Problem, value: float) -> np.ndarray:
         most = max(map(np.count_nonzero, faces)) - 1
         if any(np.count_nonzero(x[:-1]) == most for x in stable):
             break
-    if len(stable) != 1 and (not stable or initial[:-1].any()):
-        start = initial if initial[:-1].any() else problem.at(np.max(faces, axis=0), value)
-        end = settle(problem, start)
-        end[:-1] = np.maximum(end[:-1], 0.0)
-        reached = seeds.solve_from(problem, end)
-        stable = _stable_without_infection(problem, list(reached)) or stable
-    if not stable:
-        raise NumericsError(_failure(problem, found))
-    if len(stable) == 1:
-        return stable[0]
-    problem.note(
-        f"{len(stable)} disease-free states are stable without infection; R0 is for the "
-        "largest. Give [initial] values to choose another."
-    )
-    return max(stable, key=lambda x: (np.count_nonzero(x), np.log(x[x > 0]).sum()))
+    return found, stable
 
 
 def _stable_without_infection(problem: Problem, points: list[np.ndarray]) -> list[np.ndarray]:
@@ -61,23 +92,7 @@ def _require_no_inflow(problem: Problem, initial: np.ndarray) -> None:
     rates = problem.system.rates.tolist()
     for name, state in zip(problem.model.infected, problem.infected_indices, strict=True):
         if abs(rates[state]) > 0.0:
-            raise InputError(
-                f"equation {name}: it is not zero when all infected states are, so there is no "
-                "disease-free state and no R0. Add to `infected` any state that feeds it, or "
-                "leave `infected` out to draw the equilibria without R0"
+            raise UndefinedR0(
+                f"R0 is undefined: {name} has an inflow even when nobody is infected, so there is "
+                "no disease-free state"
             )
-
-
-def _failure(problem: Problem, found: list[np.ndarray]) -> str:
-    tried = "Newton's method from many starts, and integrating from the initial values"
-    if found:
-        return (
-            f"no disease-free state is stable without infection, so R0 is undefined (tried {tried})"
-            ". The uninfected population may grow without bound or oscillate; check its births "
-            "and deaths"
-        )
-    return (
-        f"found no non-negative disease-free state (tried {tried}). Check that the uninfected "
-        "states settle when there is no infection and that the equations are defined there, or "
-        "give [initial] values near that state"
-    )

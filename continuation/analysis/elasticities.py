@@ -31,7 +31,7 @@ class Elasticities:
 
 def of_r0(model: Model) -> Elasticities:
     with pose(model) as problem:
-        survey = Survey(problem, options.state_name(model))
+        survey = Survey(problem, options.state_name(problem.model))
         reproduction, x = survey.reproduction, survey.disease_free
         number, matrices = reproduction.number, reproduction.matrices
         left, right = _perron_vectors(matrices.new_infections, matrices.transfers, number)

@@ -20,6 +20,7 @@ from continuation.analysis.sampling import Sample, draw_sample, given_sample
 from continuation.errors import InputError
 from continuation.model.model import Model
 from continuation.results.ensemble import BAND_GRID, SUMMARIES, Ensemble, Status
+from continuation.structure.reduction import as_written, reduced, reduction_of
 
 MAX_THREADS = 1024
 _UNFINISHED = "This run is unfinished; run the same command with --resume to complete it."
@@ -69,7 +70,8 @@ def ensemble(
         if draws is None
         else given_sample(model, draws, fixed)
     )
-    job = plan(model, sample, name, options.state_name(model, state))
+    solved = reduced(model, (name, *sample.names))
+    job = plan(solved, sample, name, options.resting_state(solved, state))
     result = _unfinished(job, sample, int(seed) if draws is None else None)
     with ExitStack() as stack:
         if scheduler is not None:
@@ -107,8 +109,9 @@ def _unfinished(job: Job, sample: Sample, seed: int | None) -> Ensemble:
     count = len(sample.values)
     columns: dict[str, Any] = {name: np.full(count, np.nan) for name in SUMMARIES}
     columns["bistable"] = np.zeros(count, bool)
+    reduction = reduction_of(job.model)
     return Ensemble(
-        model=job.model,
+        model=as_written(job.model),
         vary=job.vary,
         state=job.state,
         samples=count,
@@ -118,7 +121,9 @@ def _unfinished(job: Job, sample: Sample, seed: int | None) -> Ensemble:
         **columns,
         band_r0=BAND_GRID,
         band_levels=np.full((-(-count // job.stride), 2, len(BAND_GRID)), np.nan),
-        notes=sample.notes,
+        left_out=reduction.left_out,
+        fractions=bool(reduction.fractions),
+        notes=(*sample.notes, *reduction.notes),
         warnings=(_UNFINISHED,),
     )
 

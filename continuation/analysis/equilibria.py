@@ -28,21 +28,17 @@ def equilibria(model: Model, *, negative: bool = False) -> Equilibria:
             problem.warn(continuum_text(problem, totals))
         else:
             hold_totals(problem, totals.always)
-            found = [each for x in _search(problem, negative) if (each := _describe(problem, x))]
+            found = [each for x in search(problem, negative) if (each := _describe(problem, x))]
             if not found:
                 problem.warn(
                     "No isolated equilibrium was found, by Newton's method from the initial "
                     "values and from several hundred other starts."
                 )
-        return Equilibria(
-            model=model,
-            equilibria=tuple(found),
-            notes=(*problem.notes,),
-            warnings=(*problem.warnings,),
-        )
+        return Equilibria(model=model, equilibria=tuple(found), **problem.remarks())
 
 
-def _search(problem: Problem, negative: bool) -> list[np.ndarray]:
+def search(problem: Problem, negative: bool) -> list[np.ndarray]:
+    """With the totals that the problem holds. From the least infection to the most."""
     first = None if problem.epidemic else first_point(problem, [problem.value])
     negative = negative or bool(problem.initial.min() < 0.0)
     known = [first] if first is not None and (negative or first.min() >= 0.0) else []
@@ -70,7 +66,9 @@ def _describe(problem: Problem, x: np.ndarray) -> Equilibrium | None:
         return None
     x, stable = problem.solver.start.x.copy(), problem.solver.start_is_stable
     kind = "endemic" if problem.has_infection(x) else "disease_free"
+    growth = problem.reduction.growth_rate(x.tolist(), problem.values) if problem.epidemic else None
     return Equilibrium(
+        growth_rate=growth,
         kind=kind if problem.epidemic else "other",
         state=problem.state_of(x),
         stable=stable,

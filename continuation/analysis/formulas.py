@@ -3,7 +3,7 @@
 import json
 import subprocess
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -14,24 +14,34 @@ from continuation.analysis.implicit import replaced_rows
 from continuation.analysis.outcomes import with_values
 from continuation.analysis.problem import pose
 from continuation.analysis.r0_samples import held_totals, same_totals
+from continuation.analysis.strains import own_r0
 from continuation.analysis.threshold import Survey
 from continuation.errors import EpifoldError
 from continuation.model import graph
 from continuation.model.model import Model
 from continuation.model.parser import parse
 from continuation.model.sizes import magnitudes
+from continuation.model.structure import TRANSMISSION_SCALE
 from continuation.model.symbols import latex_name
-from continuation.results.threshold import ClosedForm
+from continuation.results.threshold import ClosedForm, Strain
+from continuation.structure.strains import StrainStates
 
 _AGREEMENT = 1e-7
 # The second check moves every parameter by up to this share: enough to expose a coincidence.
 _NUDGE = 1e-3
-_TITLES = {"disease_free": "the disease-free state", "r0": "R0", "threshold": "the threshold"}
+_TITLES = {
+    "disease_free": "the disease-free state",
+    "r0": "R0",
+    "strain": "the strains' own R0",
+    "threshold": "the threshold",
+}
 
 
-def formula_fields(survey: Survey, seconds: float) -> dict[str, Any]:
+def formula_fields(
+    survey: Survey, strains: tuple[Strain, ...] | None, seconds: float
+) -> dict[str, Any]:
     """The fields of an `R0Result` that hold closed forms. What is missing gets a warning."""
-    problem, numbers = survey.problem, survey.fields()
+    problem, numbers = survey.problem, _numbers(survey)
     forms, why_not = _derive(_task(survey, seconds))
     references = [numbers, *_nearby(survey)]
     wrong = {form.quantity for form in forms if not all(agrees(form, each) for each in references)}
@@ -54,7 +64,28 @@ def formula_fields(survey: Survey, seconds: float) -> dict[str, Any]:
     if kept and len(references) == 1:
         problem.note("The closed forms are checked at the model's own values only.")
     own = next((form for form in kept if form.quantity == "r0"), None)
-    return {"formula": own and own.text, "latex": own and own.latex, "closed_forms": kept}
+    found = {"formula": own and own.text, "latex": own and own.latex, "closed_forms": kept}
+    of_strains = [form for form in kept if form.quantity == "strain"]
+    if strains and of_strains:
+        pairs = zip(strains, of_strains, strict=True)
+        strains = tuple(replace(each, formula=form.text, latex=form.latex) for each, form in pairs)
+    return found | {"strains": strains}
+
+
+def _strains(survey: Survey) -> dict[str, StrainStates]:
+    strains, names = survey.problem.reduction.strains, survey.problem.model.states
+    named = {f"R0 of {', '.join(names[i] for i in each.states)}": each for each in strains}
+    return named if len(named) > 1 else {}
+
+
+def _numbers(survey: Survey) -> dict[str, Any]:
+    strains = {name: own_r0(survey, each) for name, each in _strains(survey).items()}
+    return survey.fields() | {"model": survey.problem.model, "strain": strains or None}
+
+
+def _unit_factor(model: Model) -> str | None:
+    is_one = isinstance(model.transmission, tuple) and model.parameters[TRANSMISSION_SCALE] == 1.0
+    return TRANSMISSION_SCALE if is_one else None
 
 
 def _task(survey: Survey, seconds: float) -> AlgebraTask:
@@ -73,6 +104,8 @@ def _task(survey: Survey, seconds: float) -> AlgebraTask:
         disease_free=survey.disease_free[:-1].tolist(),
         r0=survey.reproduction.number,
         infected=problem.infected.tolist(),
+        strains={name: list(each.cycle) for name, each in _strains(survey).items()},
+        unit_factor=_unit_factor(model),
         totals={model.states[i]: total.tolist() for i, total in zip(rows, totals, strict=True)},
         vary=problem.vary,
         threshold=principal.parameter if principal else None,
@@ -117,12 +150,13 @@ def _nearby(survey: Survey) -> list[dict[str, Any]]:
     values = np.array(list(model.parameters.values()))
     # Downwards only, so that a proportion of 1 stays a proportion.
     nudged = values * (1.0 - _NUDGE * np.random.default_rng(0).random(len(values)))
+    nudged[[name == _unit_factor(model) for name in model.parameters]] = 1.0
     other = with_values(model, list(model.parameters), nudged)
     if not same_totals(held_totals(model), held_totals(other)):
         return []
     try:
         with pose(other, survey.problem.vary) as problem:
-            return [Survey(problem, survey.state).fields()]
+            return [_numbers(Survey(problem, survey.state))]
     except EpifoldError:
         return []
 
@@ -130,7 +164,7 @@ def _nearby(survey: Survey) -> list[dict[str, Any]]:
 def agrees(form: ClosedForm, numbers: Mapping[str, Any]) -> bool:
     """Whether the text, read back as a model file would be, gives the number in these fields."""
     model, expected = numbers["model"], numbers[form.quantity]
-    if form.quantity == "disease_free":
+    if form.quantity in ("disease_free", "strain"):
         expected = expected[form.name]
     if expected is None:
         return False
@@ -138,7 +172,7 @@ def agrees(form: ClosedForm, numbers: Mapping[str, Any]) -> bool:
     if form.quantity in ("a", "b"):
         values[numbers["vary"]] = numbers["threshold"]
     try:
-        node = parse(form.text).build(model._structure.scope)
+        node = parse(form.text).build(model._structure.inputs)
     except (EpifoldError, RecursionError):
         return False
     (value,) = graph.evaluate([node], [np.nan] * len(model.states), list(values.values()))

@@ -15,9 +15,16 @@ from continuation.engine.coverage import SAME_POINT
 from continuation.engine.linalg import EPSILON
 from continuation.engine.newton import ROUNDING
 from continuation.engine.records import Mark, Stop
-from continuation.results.diagram import Branch, BranchPoint, Fold, Hopf
+from continuation.results.diagram import Branch, BranchPoint, Extinction, Fold, Hopf, OutsidePoint
 
 _BESIDE_PITCHFORK, _SAME_PARAMETER = 1e-2, 1e-11
+# At the end of an upright branch, a state with a larger share of the tangent is on its way to 0.
+_VANISHING = 1e-2
+_KINDS: dict[int, str] = {
+    Mark.FOLD: "fold",
+    Mark.CORNER_FOLD: "fold",
+    Mark.OSCILLATION: "Hopf point",
+}
 
 
 class Harvest:
@@ -27,18 +34,23 @@ class Harvest:
         self.folds: list[Fold] = []
         self.hopfs: list[Hopf] = []
         self.branch_points: list[BranchPoint] = []
+        self.extinctions: list[Extinction] = []
+        self.outside: list[OutsidePoint] = []
         self._junctions: list[np.ndarray] = []
         for curve in network.curves:
             self._read_special_points(curve)
+            if self._problem.epidemic and not curve.disease_free and Stop.EXTINCT in curve.ends:
+                self._read_extinctions(curve)
         self.branches = [each for each in map(self._branch, network.curves) if each is not None]
 
     def _read_special_points(self, curve: Curve) -> None:
         track = self._track
         for row in curve.special_rows(track):
-            if not self._window.holds(track.points.item(row, -1)):
-                continue
             mark = track.marks.item(row)
-            if mark in (Mark.FOLD, Mark.CORNER_FOLD) and not self._is_at_pitchfork(row):
+            if not self._window.holds(track.points.item(row, -1)):
+                if mark in _KINDS or mark in (Mark.CROSSING, Mark.INVASION):
+                    self._add_outside(row, _KINDS.get(mark, "branch point"))
+            elif mark in (Mark.FOLD, Mark.CORNER_FOLD) and not self._is_at_pitchfork(row):
                 self.folds.append(Fold(**self._place(row), corner=mark == Mark.CORNER_FOLD))
             elif mark == Mark.OSCILLATION:
                 self._read_hopf(row)
@@ -48,6 +60,24 @@ class Harvest:
                 invasion = self._network.invasions.get(row)
                 bent = invasion is not None and invasion.degenerate
                 self._add_branch_point(row, "pitchfork" if bent else "transcritical")
+
+    def _read_extinctions(self, curve: Curve) -> None:
+        for stop, row in zip(curve.ends, curve.rows[[0, -1]].tolist(), strict=True):
+            x = self._track.points[row]
+            if stop == Stop.EXTINCT and not self._window.holds(x.item(-1)):
+                self._add_outside(row, "host extinction")
+            elif stop == Stop.EXTINCT:
+                limit = np.where(np.abs(self._track.tangents[row]) > _VANISHING, 0.0, x)
+                place: dict = self._place(row) | {"state": self._problem.state_of(limit)}
+                self.extinctions.append(Extinction(**place))
+
+    def _add_outside(self, row: int, kind: str) -> None:
+        value = self._track.points.item(row, -1)
+        if not self._problem.epidemic or self._network.reach.is_far(value):
+            return
+        if all(abs(each.parameter - value) > SAME_POINT * abs(value) for each in self.outside):
+            number = self._reproduction.at(value) if self._reproduction else None
+            self.outside.append(OutsidePoint(kind=kind, parameter=value, r0=number))
 
     def _is_at_pitchfork(self, row: int) -> bool:
         """There the bent branch turns, and rounding can set the turn apart from the crossing."""

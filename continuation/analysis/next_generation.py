@@ -14,12 +14,14 @@ from continuation.analysis.compiled.reproduction import (
     reproduction_numbers,
 )
 from continuation.analysis.problem import Problem
-from continuation.errors import InputError, NumericsError
-from continuation.model import graph, infections
+from continuation.errors import InputError, UndefinedR0
+from continuation.model import graph
+from continuation.model.careful import zero_beats_infinity
 from continuation.model.derivatives import jacobian
-from continuation.model.infections import Split
 from continuation.model.kernels import jacobian_kernel
-from continuation.model.structure import Structure
+from continuation.structure.infections import Scope
+from continuation.structure.reading import Split
+from continuation.structure.reduction import Reduction
 
 _PROBES = 7
 # Within this and its reciprocal, fitting a power cannot overflow.
@@ -35,42 +37,35 @@ class Decomposition:
 
 
 @lru_cache(maxsize=64)
-def decompose(structure: Structure, infected: tuple[int, ...], beta: int | None) -> Decomposition:
-    """F as the model gives it; else what vanishes with the parameter `beta`; else the inflows."""
-    rates = [structure.rates[i] for i in infected]
-    if structure.new_infections:
-        given = [structure.new_infections.get(i, graph.ZERO) for i in infected]
-        splits = list(map(infections.as_given, rates, infected, given))
-    else:
-        splits = [infections.by_inflow(structure.rates[i], i, infected) for i in infected]
-        if beta is not None:
-            vanishing = infections.by_transmission(rates, beta)
-            # A second strain has a transmission parameter of its own, and keeps its inflows.
-            for group in infection_groups(structure, infected):
-                if any(vanishing[k][0] is not graph.ZERO for k in group):
-                    for k in group:
-                        splits[k] = vanishing[k]
-    names = list(structure.states)
-    texts = structure.text_of([new for new, _ in splits])
-    text = {names[i]: each for i, each in zip(infected, texts, strict=True) if each != "0"}
+def decompose(reduction: Reduction, scope: Scope, strain: tuple[int, ...] | None) -> Decomposition:
+    """With a `strain`, only its states keep their new infections."""
+    reading, infected = reduction.reading, reduction.infected
+    splits = [
+        (new if strain is None or i in strain else graph.ZERO, rest)
+        for i, (new, rest) in zip(infected, reduction.splits(scope), strict=True)
+    ]
+    texts = reading.structure.text_of([new for new, _ in reading.splits(reading.infected, scope)])
+    named = zip(reduction.infected_names, texts, strict=True)
     roots = [part for side in zip(*splits, strict=True) for part in side]
-    return Decomposition(splits, text, jacobian_kernel("next generation", roots, infected))
+    kernel = jacobian_kernel("next generation", roots, infected)
+    return Decomposition(splits, {name: text for name, text in named if text != "0"}, kernel)
 
 
-@lru_cache(maxsize=64)
-def infection_groups(structure: Structure, infected: tuple[int, ...]) -> list[list[int]]:
-    """Positions in `infected`, grouped so that each group's states all lead to each other."""
-    rows = jacobian([structure.rates[i] for i in infected])
-    places = [(k, m) for k, row in enumerate(rows) for m, j in enumerate(infected) if j in row]
-    zeros = {graph.variable(graph.STATE, i): graph.ZERO for i in infected}
-    entries = graph.substitute([rows[k][infected[m]] for k, m in places], zeros)
-    reaches = np.eye(len(infected), dtype=bool)
-    for place, entry in zip(places, entries, strict=True):
-        reaches[place] |= entry is not graph.ZERO
-    for k in range(len(infected)):
-        reaches[reaches[:, k]] |= reaches[k]
-    mutual = reaches & reaches.T
-    return [np.flatnonzero(row).tolist() for k, row in enumerate(mutual) if row.argmax() == k]
+def spectral_radius(new: np.ndarray, transfers: np.ndarray) -> float | None:
+    """Of F V^-1. None unless both are finite, and the infected die out without F."""
+    if not np.isfinite([new, transfers]).all() or np.linalg.eigvals(transfers).real.min() <= 0.0:
+        return None
+    return float(np.linalg.eigvals(np.linalg.solve(transfers, new)).real.max())
+
+
+def number_of(
+    splits: Sequence[Split], states: Sequence[int], x: Sequence[float], values: Sequence[float]
+) -> float | None:
+    """A reproduction number that is wanted once, and so is not worth compiling."""
+    rows = jacobian([part for side in zip(*splits, strict=True) for part in side])
+    slopes = zero_beats_infinity([row.get(i, graph.ZERO) for row in rows for i in states])
+    new, transfers = np.reshape(graph.evaluate(slopes, x, values), (2, len(states), -1))
+    return spectral_radius(new, transfers)
 
 
 @dataclass(frozen=True)
@@ -87,43 +82,51 @@ class PowerLaw:
         return float(self.value * np.float64(r0 / self.number) ** (1 / self.exponent))
 
 
+def _matrices(problem: Problem, kernel: int) -> NextGeneration:
+    if kernel not in problem.extras:
+        output = np.zeros((2, len(problem.infected), len(problem.infected)))
+        problem.extras[kernel] = NextGeneration(
+            kernel=kernel,
+            infected=problem.infected,
+            output=output.ravel(),
+            new_infections=output[0],
+            transfers=output[1],
+        )
+    return problem.extras[kernel]
+
+
 class Reproduction:
     """R0 for one problem. `number` is its value at the disease-free point that it was made with."""
 
-    def __init__(self, problem: Problem, disease_free: np.ndarray) -> None:
+    def __init__(
+        self, problem: Problem, disease_free: np.ndarray, strain: tuple[int, ...] | None = None
+    ) -> None:
         self._problem = problem
         self.power_law: PowerLaw | None = None
-        model = problem.model
-        beta = problem.structure.parameters.get(model.transmission or "")
-        self._choose(beta, disease_free)
-        if self.number == np.inf and beta is not None and not model.new_infections:
-            self._choose(None, disease_free)
-            problem.note(
-                f"Infection grows even with {model.transmission} = 0, so F counts every route."
-            )
+        grows_alone = False
+        for scope in [Scope.CONTACTS] if problem.model.new_infections else Scope:
+            self.decomposition = decompose(problem.reduction, scope, strain)
+            self.matrices = _matrices(problem, self.decomposition.kernel)
+            self.number = self.number_at(disease_free)
+            if self.decomposition.text and self.number != np.inf:
+                break
+            grows_alone = bool(self.decomposition.text)
         self._check()
-
-    def _choose(self, beta: int | None, disease_free: np.ndarray) -> None:
-        problem, size = self._problem, len(self._problem.infected)
-        self.decomposition = decompose(problem.structure, problem.infected_indices, beta)
-        kernel = self.decomposition.kernel
-        if kernel not in problem.extras:
-            output = np.zeros((2, size, size))
-            problem.extras[kernel] = NextGeneration(
-                kernel=kernel,
-                infected=problem.infected,
-                output=output.ravel(),
-                new_infections=output[0],
-                transfers=output[1],
+        if grows_alone:
+            problem.note(
+                "The infected states grow even without infecting anyone, so F also counts what "
+                "they add to themselves, such as their births or a pathogen's own growth."
             )
-        self.matrices: NextGeneration = problem.extras[kernel]
-        self.number = reproduction_number(problem.solver, self.matrices, disease_free)
+
+    def number_at(self, disease_free: np.ndarray) -> float:
+        return reproduction_number(self._problem.solver, self.matrices, disease_free)
 
     def _check(self) -> None:
         if not self.decomposition.text:
             raise InputError(
-                "found no new infections in the infected equations; name the `transmission` "
-                "parameter that they vanish with, or give [new_infections]"
+                "found no new infections: nothing enters the infected states "
+                f"({', '.join(self._problem.model.infected)}) but from each other. Add the term "
+                "that infects, or list in `infected` the state that it enters"
             )
         if self.number == np.inf:
             raise InputError(
@@ -131,10 +134,9 @@ class Reproduction:
                 "Check that each has an outflow, and that `infected` and [new_infections] are right"
             )
         if math.isnan(self.number):
-            raise NumericsError(
+            raise UndefinedR0(
                 "R0 is undefined: the infected equations have no derivative at the disease-free "
-                "state (for example, a power of an infected state below 1). Leave `infected` "
-                "out to draw the equilibria without R0"
+                "state, as with a power of an infected state below 1"
             )
         if not self.matrices.signs_are_right:
             self._problem.warn(

@@ -8,9 +8,19 @@ from continuation.errors import InputError, quoted
 from continuation.model import fields
 from continuation.model.model import Model
 from continuation.readers.typography import normalise_name, unknown_name
+from continuation.structure.reduction import reduced, reduction_of
 
 R0 = "R0"
 DEFAULT_R0_RANGE = (0.0, 3.0)
+_HIGHEST_DEFAULT_R0, _R0_MARGIN = 20.0, 1.25
+
+
+def default_r0_range(own: float) -> tuple[float, float]:
+    """It grows to hold the model's own R0."""
+    low, high = DEFAULT_R0_RANGE
+    if own <= high:
+        return low, high
+    return low, min(float(f"{_R0_MARGIN * own:.2g}"), _HIGHEST_DEFAULT_R0)
 
 
 def is_r0(model: Model, name: object) -> bool:
@@ -22,12 +32,12 @@ def parameter_name(model: Model, name: object, option: str = "vary") -> str:
     """The parameter that `name` varies."""
     if is_r0(model, name):
         require_epidemic(model)
-        if model.transmission is None:
+        if model.r0_parameter is None:
             raise InputError(
                 f"{option}: R0 is varied through the `transmission` parameter, and the model names "
                 f"none; set it with --transmission P, or use --vary P. {suggestion(model)}".rstrip()
             )
-        return model.transmission
+        return model.r0_parameter
     return _known(name, model.parameters, "parameter", option)
 
 
@@ -37,6 +47,17 @@ def state_name(model: Model, name: object = None) -> str:
         candidates = model.infected or model.states
         return "I" if "I" in candidates else candidates[0]
     return _known(name, model.states, "state", "state")
+
+
+def resting_state(model: Model, name: object = None, option: str = "state") -> str:
+    """As `state_name`, among the states that equilibria have."""
+    plain = normalise_name(str(name))
+    if name is not None and model.infected and plain in reduction_of(model).left_out:
+        raise InputError(
+            f"{option}: no equation reads {plain}, so it only keeps a count and has no "
+            "equilibrium; choose another state, or use `simulate` to follow it in time"
+        )
+    return state_name(reduced(model), name)
 
 
 def _known(name: object, names: Collection[str], kind: str, option: str) -> str:
@@ -60,7 +81,7 @@ def suggestion(model: Model) -> str:
 
     likely = suggest_infection(model)
     infected = "" if model.infected else ",".join(likely.infected)
-    transmission = "" if model.transmission else next(iter(likely.transmission), "")
+    transmission = "" if model.r0_parameter else next(iter(likely.transmission), "")
     flags = {"--infected": infected, "--transmission": transmission}
     text = " ".join(f"{flag} {value}" for flag, value in flags.items() if value)
     if not text or not (infected or model.infected):

@@ -45,7 +45,7 @@ def plane(
     step = options.positive(max_step, "max_step")
     if step < MIN_MAX_STEP:
         raise InputError(f"max_step is {step:g}, but the least for a plane is {MIN_MAX_STEP:g}")
-    with pose(model, axes[0].parameter) as problem:
+    with pose(model, axes[0].parameter, [axes[1].parameter]) as problem:
         found = chart(Frame(problem, axes), step)
         return Plane(
             model=model,
@@ -56,8 +56,7 @@ def plane(
             log2=bool(log2),
             max_step=step,
             **found,
-            notes=(*problem.notes,),
-            warnings=(*problem.warnings,),
+            **problem.remarks(),
         )
 
 

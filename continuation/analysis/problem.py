@@ -1,6 +1,6 @@
 """A model at its values, bound to a solver, with one parameter singled out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from typing import Any
@@ -17,6 +17,7 @@ from continuation.engine.workspace import new_solver, new_track, set_totals, set
 from continuation.errors import InputError, NumericsError
 from continuation.model.kernels import Kernels, kernels_of
 from continuation.model.model import Model
+from continuation.structure.reduction import ReducedModel, Reduction, reduced
 
 DEFAULT_MAX_STEP = 0.1
 LANDING = 1e-6
@@ -55,7 +56,7 @@ class Problem:
         values = model.parameters
         self.value = 1.0 if vary is None else values[vary]
         self.initial = np.array([*model.initial.values(), self.value])
-        self.notes: list[str] = []
+        self.notes: list[str] = [*self.reduction.notes] if self.epidemic else []
         self.warnings: list[str] = []
 
         system, limits = self.system, self.limits
@@ -69,6 +70,16 @@ class Problem:
         limits.equilibria, limits.landing = True, LANDING
         self.set_max_step(DEFAULT_MAX_STEP)
         self.track.count = self.solver.linear.unrolled_step = self.solver.spectrum.unrolled_size = 0
+
+    @property
+    def reduction(self) -> Reduction:
+        """Only an epidemic has one."""
+        assert isinstance(self.model, ReducedModel)
+        return self.model.reduction
+
+    @property
+    def values(self) -> list[float]:
+        return list(self.model.parameters.values())
 
     def set_max_step(self, max_step: float) -> None:
         self.limits.max_step = max_step
@@ -129,6 +140,15 @@ class Problem:
         parts = [f"{name} = {x[self.structure.states[name]]:.6g}" for name in shown]
         return ", ".join([f"{self.vary} = {x[-1]:.6g}", *parts] if self.vary else parts)
 
+    def remarks(self) -> dict[str, Any]:
+        """The fields of a result that say how the model was read, and what is in doubt."""
+        return {
+            "left_out": self.reduction.left_out if self.epidemic else (),
+            "fractions": self.epidemic and bool(self.reduction.fractions),
+            "notes": (*self.notes,),
+            "warnings": (*self.warnings,),
+        }
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes.append(text)
@@ -139,9 +159,13 @@ class Problem:
 
 
 @contextmanager
-def pose(model: Model, vary: str | None = None) -> Iterator[Problem]:
-    """Lend a problem. Each call has a workspace to itself, so threads may share a model."""
+def pose(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Iterator[Problem]:
+    """Lend a problem. Each call has a workspace to itself, so threads may share a model.
+
+    Its `model` is the reduced one, in which `vary` and the parameters `free` may take any value.
+    """
     require_model(model)
+    model = reduced(model, (vary, *free))
     kernels = kernels_of(model._structure)
     idle = _IDLE.setdefault(kernels, [])
     try:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from continuation.analysis.diagram import diagram
+from continuation.analysis.disease_free import UNSTABLE
 from continuation.analysis.equilibria import equilibria
 from continuation.analysis.outcomes import Outcomes, for_each_sample
 from continuation.errors import InputError, NumericsError
@@ -31,7 +32,7 @@ def sampled_critical_r0(
 ) -> Outcomes:
     def measure(sample: Model) -> float:
         found, critical = critical_diagram(sample, vary)
-        if found.warnings:
+        if set(found.warnings) - {UNSTABLE}:
             raise NumericsError("the diagram is incomplete, so R0^c is in doubt")
         return critical
 

@@ -1,8 +1,11 @@
 """R0, its threshold and the direction there, as numbers and on request in closed form."""
 
 from continuation.analysis import options
+from continuation.analysis.outbreaks import outbreak_fields
 from continuation.analysis.problem import pose, require_model
+from continuation.analysis.strains import strain_fields
 from continuation.analysis.threshold import Survey
+from continuation.errors import NoDiseaseFreeState, UndefinedR0
 from continuation.model.model import Model
 from continuation.results.threshold import R0Result
 
@@ -26,13 +29,27 @@ def r0(
     """
     require_model(model)
     options.require_epidemic(model)
-    name = model.transmission if vary is None else options.parameter_name(model, vary)
+    name = model.r0_parameter if vary is None else options.parameter_name(model, vary)
     seconds = min(options.positive(time_limit, "time_limit"), _LONGEST_TIME_LIMIT)
     with pose(model, name) as problem:
-        survey = Survey(problem, options.state_name(model, state))
-        found = survey.fields()
+        shown = options.resting_state(problem.model, state)
+        try:
+            survey = Survey(problem, shown)
+        except NoDiseaseFreeState:
+            raise
+        except UndefinedR0 as reason:
+            problem.note(f"{reason}.")
+            return R0Result(model=model, vary=name, state=shown, **problem.remarks())
+        found = survey.fields() | strain_fields(survey) | outbreak_fields(survey)
         if formula:
             from continuation.analysis.formulas import formula_fields
 
-            found |= formula_fields(survey, seconds)
-        return R0Result(**found, notes=(*problem.notes,), warnings=(*problem.warnings,))
+            found |= formula_fields(survey, found["strains"], seconds)
+        return R0Result(model=model, **found, **problem.remarks())
+
+
+def threshold_only(model: Model, vary: str | None = None) -> R0Result:
+    """For many calls: without the numbers that take a search or a time course."""
+    with pose(model, vary or model.r0_parameter) as problem:
+        survey = Survey(problem, options.state_name(problem.model))
+        return R0Result(model=model, **survey.fields(), **problem.remarks())

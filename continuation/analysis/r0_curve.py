@@ -35,7 +35,7 @@ def r0_curve(
     given = model.parameter_details[name].range if range is None else options.span(range, "range")
     window = Window(*given) if given and given[0] < given[1] else None
     with pose(model, name) as problem:
-        survey = Survey(problem, options.state_name(model), window)
+        survey = Survey(problem, options.state_name(problem.model), window)
     at_one = [each.parameter for each in survey.at_one]
     window = window or window_holding([problem.value, *at_one], signed=False)
     values = (np.geomspace if window.logarithmic else np.linspace)(window.low, window.high, count)

@@ -15,6 +15,7 @@ from continuation.analysis.problem import Problem, pose
 from continuation.analysis.threshold import Survey
 from continuation.errors import EpifoldError, InputError
 from continuation.model.model import Model
+from continuation.structure.reduction import reduced
 
 # A full search that fails takes up to a second, and a pass visits every open row.
 _FAILED_SEARCHES, _PASSES = 12, 40
@@ -26,6 +27,7 @@ _NEGATIVE = "R0 is negative, so a rate or a proportion is outside its meaningful
 
 def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
     """R0 for each row of `values`, with the new infections F of the model's own values."""
+    model = reduced(model, names)
     # The ends of a grid are often special values, such as zero.
     typical = [with_values(model, names, values[len(values) * k // 3]) for k in (1, 2)]
     totals, others = map(held_totals, typical)
@@ -33,13 +35,14 @@ def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
         return for_each_sample(model, names, values, plain_r0)
     with pose(model) as problem:
         survey = Survey(problem, options.state_name(model))
+        matrices = survey.reproduction.matrices
         own = problem.system.totals[:, :-1].copy()
         problem.fix_totals(totals, problem.initial)
         columns = np.array([problem.structure.parameters[name] for name in names])
         if len(totals) < len(own):
             problem.system.parameters[columns] = values[len(values) // 3]
             _require_population(problem, survey.disease_free, own, names)
-        numbers, solved = _solve(problem, survey.reproduction.matrices, columns, values)
+        numbers, solved = _solve(problem, matrices, columns, values)
     faults = {
         _NO_STATE: ~solved,
         _GROWS: numbers == np.inf,
@@ -52,7 +55,7 @@ def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
 
 def plain_r0(model: Model) -> float:
     with pose(model) as problem:
-        return Survey(problem, options.state_name(model)).reproduction.number
+        return Survey(problem, options.state_name(problem.model)).reproduction.number
 
 
 def held_totals(model: Model) -> np.ndarray:
@@ -66,11 +69,12 @@ def same_totals(first: np.ndarray, second: np.ndarray) -> bool:
     return first.shape == second.shape and np.allclose(first, second, rtol=1e-12, atol=0.0)
 
 
-def _search(problem: Problem) -> np.ndarray | None:
+def _search(problem: Problem, accepts_unstable: bool = False) -> np.ndarray | None:
     try:
-        return find_disease_free(problem, problem.value)
+        found = find_disease_free(problem, problem.value)
     except EpifoldError:
         return None
+    return found.x if found.stable or accepts_unstable else None
 
 
 def _require_population(
@@ -98,7 +102,7 @@ def _solve(
     while len(pending) and failures < _FAILED_SEARCHES:
         row, pending = pending[0], pending[1:]
         problem.system.parameters[columns] = values[row]
-        anchor = _search(problem)
+        anchor = _search(problem, bool(matrices.accepts_unstable))
         if anchor is None:
             failures += 1
             continue

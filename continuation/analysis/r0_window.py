@@ -1,17 +1,56 @@
 """The values of the varied parameter that an R0 window stands for."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
+from continuation.analysis.options import default_r0_range
 from continuation.analysis.threshold import Survey
 from continuation.analysis.window import POSITIVE_REACH, Window
 from continuation.errors import InputError
+
+
+@dataclass(frozen=True)
+class View:
+    """What a diagram shows. `survey` has the R0 that is on the axis, which may be one strain's."""
+
+    survey: Survey
+    window: Window | None
+    r0_range: tuple[float, float] | None = None
+    wants_r0: bool = False
+    of_strain: bool = False
+
+
+def choose_view(
+    survey: Survey, window: Window | None, r0_range: tuple[float, float] | None, r0_axis: bool
+) -> View:
+    """Where R0 cannot be the axis, the varied strain's own R0 is, or else the parameter."""
+    if not (r0_axis or r0_range):
+        return View(survey, window)
+    problem, strain = survey.problem, None
+    if r0_axis and survey.principal is None:
+        strain = survey.of_varied_strain()
+        if strain and strain.principal:
+            problem.note(
+                f"Another strain holds R0 above 1 at every {problem.vary}, so the axis is the own "
+                f"R0 of the strain in {', '.join(strain.principal.infected)}."
+            )
+        elif r0_range is None:
+            problem.note(f"{_no_threshold(survey)}, so {problem.vary} is on the axis.")
+            return View(survey, None)
+    shown = strain or survey
+    r0_range = r0_range or default_r0_range(shown.reproduction.number)
+    return View(shown, window_for_r0(shown, *r0_range), r0_range, r0_axis, strain is not None)
 
 
 def window_for_r0(survey: Survey, low: float, high: float) -> Window:
     """The least interval that holds every positive value with R0 from `low` to `high`."""
     problem, reproduction = survey.problem, survey.reproduction
     if survey.principal is None:
-        raise InputError(_no_threshold(survey))
+        raise InputError(
+            f"{_no_threshold(survey)}, so there is no R0 window; give a window in the parameter "
+            f"instead (--vary {problem.vary} --range LO HI)"
+        )
     threshold = survey.principal.parameter
     if reproduction.power_law:
         ends = [reproduction.power_law.value_at(r0) for r0 in (low, high)]
@@ -59,8 +98,7 @@ def _crossings(
 def _no_threshold(survey: Survey) -> str:
     vary, number = survey.problem.vary, survey.reproduction.number
     numbers = _samples(survey)[1]
-    fix = f"give a window in the parameter instead (--vary {vary} --range LO HI)"
     if not len(numbers) or np.allclose(numbers, number, rtol=1e-9, atol=0.0):
-        return f"R0 does not depend on {vary} (it is {number:.6g}), so there is no R0 window; {fix}"
+        return f"R0 does not depend on {vary} (it is {number:.6g})"
     side = "below" if number < 1.0 else "above"
-    return f"R0 stays {side} 1 for every positive {vary}, so there is no R0 window; {fix}"
+    return f"R0 stays {side} 1 for every positive {vary}"

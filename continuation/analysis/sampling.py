@@ -83,7 +83,7 @@ def sampled_ranges(
         if each.range and each.range[0] < each.range[1]
     }
     if not ranged:
-        example = model.transmission or next(iter(model.parameters), "beta")
+        example = model.r0_parameter or next(iter(model.parameters), "beta")
         raise InputError(
             f"samples: no parameter of {quoted(model.name)} has a range to sample; give some, as "
             f"in {example} = {{ value = 0.5, range = [0, 1] }}, or in a table with --parameters"

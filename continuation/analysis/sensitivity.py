@@ -18,6 +18,7 @@ from continuation.errors import EpifoldError, InputError, NumericsError, unknown
 from continuation.model.model import Model
 from continuation.readers.typography import normalise_name
 from continuation.results.sensitivity import Failure, Sensitivity
+from continuation.structure.reduction import reduced
 
 R0, R0_CRITICAL = "r0", "r0_critical"
 
@@ -71,6 +72,8 @@ def _read_quantity(model: Model, of: object, vary: str | None) -> tuple[str, str
         options.require_epidemic(model)
     elif name not in model.states:
         raise InputError(f"of: {unknown('quantity', name, [R0, R0_CRITICAL, *model.states])}")
+    else:
+        options.resting_state(model, name, "of")
     if not model.parameters:
         raise InputError("parameters: the model has none; name its constants under [parameters]")
     if name == R0_CRITICAL:
@@ -102,7 +105,7 @@ def _outputs(model: Model, of: str, vary: str | None, sample: Sample) -> tuple[O
         return sampled_critical_r0(model, vary, sample.names, sample.values), []
     if of == R0:
         return r0_at(model, sample.names, sample.values), []
-    return sampled_state(model, of, sample.names, sample.values)
+    return sampled_state(reduced(model, sample.names), of, sample.names, sample.values)
 
 
 def _statistics(sample: Sample, outcomes: Outcomes) -> dict[str, Any]:

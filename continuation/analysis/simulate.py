@@ -13,6 +13,8 @@ from continuation.errors import EpifoldError, InputError, quoted
 from continuation.model import fields
 from continuation.model.model import Model
 from continuation.results.simulation import Run, Simulation
+from continuation.structure.balance import unbalanced_note
+from continuation.structure.reduction import reading_of
 
 DEFAULT_TIMES = 1001
 MAX_VALUES = 100_000_000
@@ -104,7 +106,8 @@ def _run(model: Model, time: np.ndarray, vary: str | None, value: float | None) 
 
 
 def _notes(model: Model, runs: Sequence[Run]) -> tuple[str, ...]:
-    notes = []
+    unbalanced = reading_of(model).unbalanced if model.infected else []
+    notes = [unbalanced_note(unbalanced)] if unbalanced else []
     if model.infected and not any(run[name].any() for run in runs for name in model.infected):
         notes.append(
             "The infected states start at 0 and stay there. Seed an infection with "

@@ -1,5 +1,6 @@
 """The disease-free state, R0, and where and how infection invades."""
 
+import copy
 import math
 from typing import Any
 
@@ -12,14 +13,14 @@ from continuation.analysis.conservation import (
     hold_totals,
     total_text,
 )
-from continuation.analysis.disease_free import find_disease_free
+from continuation.analysis.disease_free import UNSTABLE, find_disease_free
 from continuation.analysis.network import Invasion, Network
-from continuation.analysis.next_generation import Reproduction, infection_groups
+from continuation.analysis.next_generation import Reproduction
 from continuation.analysis.problem import Problem
 from continuation.analysis.window import Reach, Window
-from continuation.errors import InputError, NumericsError
+from continuation.errors import InputError, NoDiseaseFreeState
 from continuation.model import graph
-from continuation.results.threshold import Threshold
+from continuation.results.threshold import DiseaseFreeState, Threshold
 
 # The threshold is sought this factor either side of the parameter's own value.
 SURVEY_REACH = 1e15
@@ -34,8 +35,12 @@ class Survey:
         self.problem, self.state = problem, state
         own = find_totals(problem, for_any_value=False)
         self._hold(own)
-        self.disease_free = find_disease_free(problem, problem.value)
+        found = find_disease_free(problem, problem.value)
+        self.disease_free, self._stable_states = found.x, found.stable
         self.reproduction = Reproduction(problem, self.disease_free)
+        self.reproduction.matrices.accepts_unstable = not found.stable
+        if not found.stable:
+            problem.warn(UNSTABLE)
         self.thresholds: list[Threshold] = []
         self.principal: Threshold | None = None
         self.start, self.continuum = self.disease_free, own.continuum
@@ -53,11 +58,17 @@ class Survey:
         problem.fix_totals(totals.without_infection, problem.initial)
         # A state that only counts cases may well start at zero.
         used = sorted(graph.inputs_used(problem.structure.rates, graph.STATE))
-        if totals.without_infection[:, used].any() and not problem.system.totals[:, -1].any():
+        is_empty = not problem.system.totals[:, -1].any()
+        if is_empty and totals.without_infection[:, used].any() and not self._has_a_pool:
             raise InputError(
                 "initial: this model rests at any population size, so R0 is taken at the initial "
                 "state; give the uninfected states' values under [initial]"
             )
+
+    @property
+    def _has_a_pool(self) -> bool:
+        """Susceptibles written as N - I - R need no initial value."""
+        return bool(self.problem.reduction.reading.populations.infections.pools)
 
     def _move_off_special_value(self, own: Totals, window: Window | None) -> None:
         """At zero, or where a total is conserved by coincidence, the branch starts elsewhere."""
@@ -71,8 +82,8 @@ class Survey:
         self._hold(general)
         self.continuum = general.continuum
         try:
-            self.start = find_disease_free(problem, value)
-        except NumericsError:
+            self.start = find_disease_free(problem, value).x
+        except NoDiseaseFreeState:
             if not coincidence:
                 raise
             self.start = np.zeros_like(self.start)
@@ -100,12 +111,12 @@ class Survey:
 
     def read_thresholds(self, network: Network) -> None:
         """The `principal` one is at R0 = 1, and nearest to the parameter's own value."""
-        problem, track = self.problem, self.problem.track
+        problem = self.problem
         self.thresholds = [
             self._describe(invasion)
             for row, invasion in network.invasions.items()
             if invasion.invader in problem.infected_indices
-            and track.stable_in_subspace[row]
+            and self._counts(row)
             and not problem.has_infection(invasion.x)
         ]
         self.thresholds.sort(key=lambda each: each.parameter)
@@ -116,6 +127,25 @@ class Survey:
             default=None,
         )
 
+    def _counts(self, row: int) -> bool:
+        """Whether R0 is taken at the disease-free state in this row of the track."""
+        track = self.problem.track
+        if self._stable_states or track.stable_in_subspace[row]:
+            return bool(track.stable_in_subspace[row])
+        return bool(np.count_nonzero(track.points[row, :-1]) >= np.count_nonzero(self.start[:-1]))
+
+    def of_varied_strain(self) -> "Survey | None":
+        """Where a stronger strain holds R0 above 1: the same, for the strain with a threshold."""
+        if not self.thresholds or len(self.problem.reduction.strains) < 2:
+            return None
+        twin, own = copy.copy(self), self.start.item(-1)
+        twin.principal = min(self.thresholds, key=lambda each: abs(each.parameter - own))
+        states = tuple(self.problem.structure.states[name] for name in twin.principal.infected)
+        twin.reproduction = Reproduction(self.problem, self.disease_free, states)
+        twin.reproduction.matrices.accepts_unstable = not self._stable_states
+        twin.reproduction.find_power_law(self.reach.low, self.reach.high)
+        return twin
+
     @property
     def at_one(self) -> list[Threshold]:
         """The thresholds at which R0 is 1. At the others, a weaker strain invades."""
@@ -124,11 +154,7 @@ class Survey:
     def _describe(self, invasion: Invasion) -> Threshold:
         x, invader = invasion.x, invasion.invader
         problem, names = self.problem, self.problem.model.states
-        infected = problem.infected_indices
-        groups = [
-            [infected[k] for k in each] for each in infection_groups(problem.structure, infected)
-        ]
-        group = next(each for each in groups if invader in each)
+        group = next(each for each in problem.reduction.infection_graph.groups if invader in each)
         a = b = direction = None
         if math.isnan(invasion.a):
             problem.warn(f"a is undefined: there is no second derivative at {problem.describe(x)}.")
@@ -147,13 +173,25 @@ class Survey:
             b=b,
         )
 
+    def _alternatives(self) -> tuple[DiseaseFreeState, ...] | None:
+        if len(self._stable_states) < 2:
+            return None
+        states = [
+            DiseaseFreeState(state=self.problem.state_of(x), r0=self.reproduction.number_at(x))
+            for x in self._stable_states
+        ]
+        return tuple(sorted(states, key=lambda each: each.r0))
+
     def fields(self) -> dict[str, Any]:
         """The fields of an `R0Result`, but for its notes and warnings."""
-        principal = self.principal
+        principal, problem = self.principal, self.problem
         return {
-            "model": self.problem.model,
-            "vary": self.problem.vary,
+            "vary": problem.vary,
             "state": self.state,
+            "growth_rate": problem.reduction.growth_rate(
+                self.disease_free.tolist(), problem.values
+            ),
+            "disease_free_states": self._alternatives(),
             "r0": self.reproduction.number,
             "disease_free": self.problem.state_of(self.disease_free),
             "new_infections": dict(self.reproduction.decomposition.text),

@@ -2,6 +2,7 @@
 
 import ctypes
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -67,8 +68,10 @@ class Course:
     coarse: bool = False  # the finest tolerance could not be met
 
 
-def integrate(model: Model, times: np.ndarray) -> Course:
-    """From the model's initial values at time 0. `times` increase, and end where the run does."""
+def integrate(
+    model: Model, times: np.ndarray, is_over: Callable[[Course], bool] = lambda course: False
+) -> Course:
+    """From the model's initial values at time 0, until the last of `times` or until `is_over`."""
     field, start = VectorField(model), np.array(list(model.initial.values()))
     undefined = np.flatnonzero(~np.isfinite(field.rates(0.0, start)))
     if len(undefined):
@@ -82,9 +85,9 @@ def integrate(model: Model, times: np.ndarray) -> Course:
     for method, share in _ATTEMPTS:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            course = _attempt(field, start, times, method, share * sizes, patient=bool(courses))
+            course = _attempt(field, start, times, method, share * sizes, bool(courses), is_over)
             course.coarse = bool(courses)
-        if course.time == times[-1]:
+        if course.time == times[-1] or is_over(course):
             return course
         courses.append(course)
         if _has_run_away(course, start) or (course.out_of_steps and len(courses) > 1):
@@ -99,6 +102,7 @@ def _attempt(
     method: str,
     floor: np.ndarray,
     patient: bool,
+    is_over: Callable[[Course], bool],
 ) -> Course:
     import scipy.integrate
 
@@ -110,7 +114,7 @@ def _attempt(
     )
     filled, rising = int(times[0] == 0.0), field.rates(0.0, start) > 0.0
     mark = 0.0
-    while solver.status == "running" and not course.out_of_steps:
+    while solver.status == "running" and not course.out_of_steps and not is_over(course):
         try:
             solver.step()
         except (ValueError, np.linalg.LinAlgError):

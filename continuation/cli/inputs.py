@@ -56,7 +56,7 @@ def takes_model(command: Command) -> Command:
     @click.option("--parameters", "table", metavar="FILE.csv", help="Read values from a table.")
     @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
     @click.option("--infected", metavar="A,B", help="The infected states.")
-    @click.option("--transmission", metavar="P", help="The transmission parameter.")
+    @click.option("--transmission", metavar="P,Q", help="The transmission parameter, or several.")
     @wraps(command)
     def with_model(
         source: str,

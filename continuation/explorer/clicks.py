@@ -7,13 +7,14 @@ import numpy as np
 
 from continuation.analysis.diagram import diagram
 from continuation.analysis.equilibria import equilibria
-from continuation.analysis.r0 import r0
+from continuation.analysis.r0 import threshold_only
 from continuation.analysis.simulate import simulate
 from continuation.errors import InputError
 from continuation.model.model import Model
 from continuation.output.diagram_layout import Layout
 from continuation.results.plane import Plane
 from continuation.results.simulation import Simulation
+from continuation.structure.reduction import reduced
 
 # A run lasts this many of the slowest decay times, but no more than this many periods.
 _DECAY_TIMES, _PERIODS = 10.0, 50.0
@@ -28,7 +29,10 @@ def parameter_at_r0(model: Model, vary: str, target: float) -> float:
     if window is None:
         raise InputError(f"no value of {vary} gives R0 = {target:g}")
     return min(
-        window, key=lambda end: abs((r0(model.with_parameters(**{vary: end})).r0 or 0.0) - target)
+        window,
+        key=lambda end: abs(
+            (threshold_only(model.with_parameters(**{vary: end})).r0 or 0.0) - target
+        ),
     )
 
 
@@ -36,7 +40,7 @@ def values_in_plane(result: Plane, x: float, y: float) -> dict[str, float]:
     """The two parameters at a place in the plane, where R0 stands for the transmission."""
     model, values = result.model, dict(zip(result.vary, (x, y), strict=True))
     for name in set(values) - set(model.parameters):
-        target, vary = values.pop(name), str(model.transmission)
+        target, vary = values.pop(name), str(model.r0_parameter)
         values[vary] = parameter_at_r0(model.with_parameters(**values), vary, target)
     return values
 
@@ -56,7 +60,7 @@ def state_at(layout: Layout, x: float, y: float) -> dict[str, float]:
         row = np.lexsort((np.abs(xs - x), np.abs(gaps)))[0]
         candidates.append((abs(gaps[row]), abs(xs[row] - x), branch, row, row, 0.0))
     if not candidates:
-        return {**layout.result.model.initial, layout.state: y}
+        return {layout.state: y}
     *_, branch, first, second, share = min(candidates, key=lambda each: each[:2])
     state = {
         name: float((1 - share) * column[first] + share * column[second])
@@ -85,11 +89,12 @@ def settling_time(model: Model, initial: Mapping[str, float]) -> float:
 
 def run_from(layout: Layout, x: float, y: float, until: float | None) -> Simulation:
     """The time course that starts at a place in the diagram."""
-    if layout.result.window is None:
-        raise InputError("there is no diagram to start from; use `epifold simulate`")
+    if layout.result.window is None or layout.result.outbreaks:
+        raise InputError("there are no equilibria to start beside; use `epifold simulate`")
     model, vary = layout.result.model, str(layout.result.vary)
     initial = state_at(layout, x, max(y, 0.0) if model.infected else y)
-    value = parameter_at_r0(model, vary, x) if layout.on_r0 else x
-    model = model.with_parameters(**{vary: value})
+    value = parameter_at_r0(model, vary, x) if layout.on_r0 else layout.parameter_at(x)
+    # The run must be in the diagram's own units, which may be fractions.
+    model = reduced(model, [vary]).with_parameters(**{vary: value})
     duration = settling_time(model, initial) if until is None else until
     return simulate(model, duration, initial=initial, state=layout.state)

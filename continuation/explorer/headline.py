@@ -1,6 +1,8 @@
 """The few figures that stay in view above a diagram."""
 
-from continuation.output.summary import apart
+from collections.abc import Sequence
+
+from continuation.output.summary import apart, figure
 from continuation.output.views.diagram import interval_text
 from continuation.results.diagram import Diagram
 
@@ -9,6 +11,14 @@ NONE = "none"
 
 def headline(result: Diagram) -> list[dict[str, str]]:
     """Each card has a `key`, a `label` and a `value`."""
+    if result.outbreaks:
+        figures = [
+            ("r0", "R0 at these values", result.r0),
+            ("r-effective", "Effective R at the start", result.r_effective),
+            ("final-size", "Share ever infected", result.final_size),
+            ("peak", f"Peak of {result.state}", result.peak),
+        ]
+        return _cards([(*card, figure(value, 4)) for *card, value in figures if value is not None])
     if result.r0 is None:
         cards = [
             ("folds", "Folds", str(len(result.folds))),
@@ -24,4 +34,8 @@ def headline(result: Diagram) -> list[dict[str, str]]:
         ]
     ranges = " and ".join(interval_text(result, each) for each in result.bistable)
     cards.append(("bistable", "Bistable range", ranges or NONE))
+    return _cards(cards)
+
+
+def _cards(cards: Sequence[Sequence[str]]) -> list[dict[str, str]]:
     return [{"key": key, "label": label, "value": value} for key, label, value in cards]

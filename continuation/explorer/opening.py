@@ -1,6 +1,5 @@
 """The diagram to show first, for a model about which nothing else is known."""
 
-import math
 from dataclasses import dataclass
 
 from continuation.analysis.diagram import diagram
@@ -8,8 +7,6 @@ from continuation.analysis.options import DEFAULT_R0_RANGE, R0, is_r0
 from continuation.errors import InputError
 from continuation.model.model import Model
 from continuation.results.diagram import Diagram
-
-_R0_MARGIN = 1.25
 
 
 @dataclass(frozen=True)
@@ -23,24 +20,18 @@ class View:
 
 def axis_choices(model: Model) -> list[str]:
     """What can go on an axis, the most useful first."""
-    has_r0_axis = model.infected and model.transmission and is_r0(model, R0)
-    first = [R0] * bool(has_r0_axis) + [model.transmission] * bool(model.transmission)
+    has_r0_axis = model.infected and model.r0_parameter and is_r0(model, R0)
+    first = [R0] * bool(has_r0_axis) + [model.r0_parameter] * bool(model.r0_parameter)
     return list(dict.fromkeys([*map(str, first), *model.parameters]))
 
 
 def opening_view(model: Model, vary: str | None = None) -> View:
-    """By default against R0, in a window that holds the model's own; else against a parameter."""
+    """The default diagram, against R0 where that can be the axis."""
     if not model.parameters:
         raise InputError("a diagram needs a parameter to vary; name a constant under [parameters]")
     name = axis_choices(model)[0] if vary is None else vary
-    try:
-        result = diagram(model, name)
-    except InputError:
-        if vary is not None or not is_r0(model, name):
-            raise
-        # The transmission parameter may never bring R0 to 1.
-        return opening_view(model, model.transmission)
-    if is_r0(model, name) and DEFAULT_R0_RANGE[1] < (result.r0 or 0.0) < math.inf:
-        window = (0.0, float(f"{_R0_MARGIN * (result.r0 or 0.0):.2g}"))
-        return View(diagram(model, name, range=window), name, window)
-    return View(result, name)
+    result = diagram(model, name)
+    if is_r0(model, name) and result.r0_range is None:
+        return View(result, str(result.vary))
+    # A window that has grown is held, so that it does not move with the sliders.
+    return View(result, name, None if result.r0_range == DEFAULT_R0_RANGE else result.r0_range)

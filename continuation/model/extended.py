@@ -140,6 +140,11 @@ def crossing(builder: Builder, weights: np.ndarray, parameter: int) -> list[Node
     ]
 
 
+def at_extinction(builder: Builder, state: int, remnant: float) -> list[Node]:
+    """f = 0 where a vanishing state is down to a `remnant`: the rates are undefined at zero."""
+    return [*builder.equilibrium(), builder.states[state] / builder.given(remnant) - ONE]
+
+
 def at_corner(builder: Builder, index: int) -> list[Node]:
     """f = 0 on the kink of the model's abs, min or max with that number."""
     kink = [n for n in graph.ordered(builder.rates) if n.op in ("abs", "min", "max")][index]

@@ -23,7 +23,7 @@ def load_model(
     *,
     parameters: str | os.PathLike[str] | None = None,
     infected: Sequence[str] | None = None,
-    transmission: str | None = None,
+    transmission: str | Sequence[str] | None = None,
 ) -> Model:
     """Read a model from the catalogue, by name, or from a TOML, XPPAUT or SBML file.
 

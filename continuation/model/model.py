@@ -11,7 +11,7 @@ from typing import Any
 from continuation.errors import InputError, quoted, unknown
 from continuation.model import fields, graph
 from continuation.model.fields import Parameter, at
-from continuation.model.structure import Structure
+from continuation.model.structure import TRANSMISSION_SCALE, Structure
 from continuation.readers.flows import read_flows, with_flows
 from continuation.readers.tables import read_parameter_table
 from continuation.readers.toml import write_toml
@@ -37,7 +37,7 @@ class Model:
         parameters: Mapping[str, Any] | None = None,
         definitions: Mapping[str, str | float] | None = None,
         infected: Sequence[str] = (),
-        transmission: str | None = None,
+        transmission: str | Sequence[str] | None = None,
         new_infections: Mapping[str, str] | None = None,
         scenarios: Mapping[str, Mapping[str, float | str]] | None = None,
         initial: Mapping[str, float | str] | None = None,
@@ -66,7 +66,13 @@ class Model:
         self._values = {key: detail.value for key, detail in self._details.items()}
         with at("infected"):
             self.infected = fields.state_list(() if infected is None else infected, self._equations)
-        self.transmission = self._read_transmission(transmission)
+        members = self.transmission_members = self._read_transmission(transmission)
+        self.transmission = members if len(members) > 1 else next(iter(members), None)
+        if len(members) > 1 and TRANSMISSION_SCALE not in self._values:
+            self._details[TRANSMISSION_SCALE], self._values[TRANSMISSION_SCALE] = (
+                Parameter(1.0),
+                1.0,
+            )
         self._new_infections = fields.expressions(new_infections, *["new_infections"] * 2)
         for key in self._new_infections:
             if key not in self.infected:
@@ -79,6 +85,7 @@ class Model:
             self._new_infections,
             list(self._values),
             [(flow.place, flow.rate) for flow in arrows],
+            members if len(members) > 1 else (),
         )
 
     @classmethod
@@ -104,15 +111,17 @@ class Model:
         name = getattr(rhs, "__name__", "")
         return from_keys({"name": name if name.isidentifier() else "model"} | keys | traced)
 
-    def _read_transmission(self, given: object) -> str | None:
+    def _read_transmission(self, given: object) -> tuple[str, ...]:
         if given is None:
-            return None
+            return ()
         with at("transmission"):
-            name = normalise_name(fields.text(given))
-            self._refuse_definitions([name])
-            if name not in self._values:
-                raise InputError(unknown_name("parameter", name, self._values))
-        return name
+            listed = given if isinstance(given, list | tuple) else fields.text(given).split(",")
+            names = [normalise_name(fields.text(each)) for each in listed]
+            self._refuse_definitions(names)
+            for name in names:
+                if name not in self._values:
+                    raise InputError(unknown_name("parameter", name, self._values))
+        return tuple(dict.fromkeys(names))
 
     def _refuse_definitions(self, names: Iterable[str]) -> None:
         for name in map(normalise_name, names):
@@ -129,6 +138,11 @@ class Model:
             str(key): fields.numbers(values, f"scenario {quoted(key)}", "parameter", self._values)
             for key, values in (scenarios or {}).items()
         }
+
+    @property
+    def r0_parameter(self) -> str | None:
+        """What is varied to change R0: `transmission`, or the factor that scales a list of them."""
+        return TRANSMISSION_SCALE if isinstance(self.transmission, tuple) else self.transmission
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -204,7 +218,7 @@ class Model:
         return changed
 
     def with_infection(
-        self, infected: Sequence[str] | None = None, transmission: str | None = None
+        self, infected: Sequence[str] | None = None, transmission: str | Sequence[str] | None = None
     ) -> "Model":
         """A copy with other infected states, or another transmission parameter.
 
@@ -213,7 +227,7 @@ class Model:
         """
         keys = self.to_dict()
         if transmission is not None:
-            keys["transmission"] = transmission
+            keys = self._unscaled().to_dict() | {"transmission": transmission}
         if infected is not None:
             with at("infected"):
                 keys["infected"] = fields.state_list(infected, self._equations)
@@ -221,17 +235,28 @@ class Model:
                 keys.pop("new_infections", None)
         return Model(**keys)
 
+    def _unscaled(self) -> "Model":
+        """With the factor of a `transmission` list moved into its members."""
+        if self.r0_parameter != TRANSMISSION_SCALE or len(self.transmission_members) == 1:
+            return self
+        scale = self._values[TRANSMISSION_SCALE]
+        values = {name: self._values[name] * scale for name in self.transmission_members}
+        return self.with_parameters(**values, **{TRANSMISSION_SCALE: 1.0})
+
     def to_dict(self) -> dict[str, Any]:
         """The model at its present values, as the keys of a model file."""
+        details, is_list = dict(self.parameter_details), len(self.transmission_members) > 1
+        if is_list and details[TRANSMISSION_SCALE] == Parameter(1.0):
+            del details[TRANSMISSION_SCALE]
         keys = {
             "description": self.description,
             "source": self.source,
             "infected": list(self.infected),
-            "transmission": self.transmission,
+            "transmission": list(self.transmission_members) if is_list else self.transmission,
             "definitions": dict(self._definitions),
             "equations": dict(self._equations),
             "new_infections": dict(self._new_infections),
-            "parameters": {key: _as_given(each) for key, each in self.parameter_details.items()},
+            "parameters": {key: _as_given(each) for key, each in details.items()},
             "scenarios": self.scenarios,
             "initial": dict(self._initial),
         }

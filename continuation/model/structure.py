@@ -1,5 +1,6 @@
 """A model's equations as graphs: all of it that does not depend on parameter values."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
@@ -13,6 +14,8 @@ from continuation.model.parser import parse
 from continuation.model.printing import to_text
 
 MAX_STATES = 1000
+# The parameter that multiplies each member of a `transmission` list.
+TRANSMISSION_SCALE = "transmission_scale"
 
 
 class Structure:
@@ -25,6 +28,7 @@ class Structure:
         new_infections: Mapping[str, str],
         parameters: Sequence[str],
         terms: Sequence[tuple[str, str]] = (),
+        scaled: Sequence[str] = (),
     ) -> None:
         """`terms` are parts of the equations, each after the place to name if it is at fault."""
         if len(equations) > MAX_STATES:
@@ -36,6 +40,8 @@ class Structure:
         self.parameters = {name: index for index, name in enumerate(parameters)}
         self.scope = {name: graph.variable(graph.STATE, i) for name, i in self.states.items()}
         self.scope |= {n: graph.variable(graph.PARAMETER, i) for n, i in self.parameters.items()}
+        self.inputs = dict(self.scope)
+        self.scope |= {name: self.scope[name] * self.scope[TRANSMISSION_SCALE] for name in scaled}
         self._define(definitions)
         for place, text in terms:
             self._build(place, text)
@@ -50,9 +56,20 @@ class Structure:
         """Equal for models whose equations differ only in names."""
         return digest(len(self.parameters), graph.listing(self.rates))
 
+    def rewritten(self, states: Sequence[str], rates: Sequence[Node]) -> "Structure":
+        """Other equations in the same parameters."""
+        twin = copy.copy(self)
+        twin.__dict__.pop("key", None)
+        twin.states = {name: index for index, name in enumerate(states)}
+        twin.inputs = {name: self.inputs[name] for name in self.parameters}
+        twin.inputs |= {name: graph.variable(graph.STATE, i) for name, i in twin.states.items()}
+        twin.scope, twin.rates, twin.new_infections = twin.inputs, list(rates), {}
+        return twin
+
     def text_of(self, nodes: Sequence[Node]) -> list[str]:
         """Print expressions in the model's own names."""
-        return to_text(nodes, {node: name for name, node in reversed(self.scope.items())})
+        named = [*self.inputs.items(), *self.scope.items()]
+        return to_text(nodes, {node: name for name, node in reversed(named)})
 
     def _build(self, place: str, text: str) -> Node:
         with at(place):

@@ -1,9 +1,12 @@
 """A diagram in the coordinates of a picture, for any plotting library."""
 
+from typing import Any
+
 import numpy as np
 
 from continuation.errors import InputError, unknown
-from continuation.results.diagram import Branch, Diagram, SpecialPoint
+from continuation.output.summary import figure
+from continuation.results.diagram import STRAIN, Branch, Diagram, Outbreaks, SpecialPoint
 
 _LOGARITHMIC_RATIO = 1e3
 # The view is cut if this share of the window, beside an open end, multiplies the span so much.
@@ -15,18 +18,63 @@ class Layout:
 
     def __init__(self, result: Diagram, state: str | None = None, axis: str | None = None) -> None:
         self.result, self.state = result, state or result.state
-        if self.state not in result.model.states:
-            raise InputError(f"state: {unknown('state', state, result.model.states)}")
+        if self.state not in result._states:
+            raise InputError(f"state: {unknown('state', state, result._states)}")
+        if result.outbreaks and self.state != result.state:
+            raise InputError(f"state: the peaks are of {result.state}; give `state` to `diagram`")
         axes = ["parameter", str(result.vary), *(["R0"] if result.r0 is not None else [])]
+        axes += [STRAIN] if result.strain_axis else []
         if axis is not None and axis not in axes:
             raise InputError(f"axis: {unknown('axis', axis, axes)}")
         self.on_r0 = (axis or result.axis) == "R0" and (axis is None or axis != result.vary)
+        self.strain = result.strain_axis if (axis or result.axis) == STRAIN else None
 
-    def x(self, branch: Branch) -> np.ndarray:
-        return branch.r0 if self.on_r0 and branch.r0 is not None else branch.parameter
+    def along(self, parameter: Any) -> Any:
+        """Where values of the parameter are on an axis that is not the model's R0."""
+        strain = self.strain
+        return np.interp(parameter, strain.parameter, strain.r0) if strain else parameter
+
+    def parameter_at(self, x: float) -> float:
+        """The inverse of `along`."""
+        if not self.strain:
+            return x
+        order = np.argsort(self.strain.r0)
+        return float(np.interp(x, self.strain.r0[order], self.strain.parameter[order]))
+
+    def x(self, branch: Branch | Outbreaks) -> np.ndarray:
+        return branch.r0 if self.on_r0 and branch.r0 is not None else self.along(branch.parameter)
+
+    def own(self) -> float | None:
+        """Where the model's own values are."""
+        if self.on_r0:
+            return self.result.r0
+        return self.along(self.result.model.parameters[str(self.result.vary)])
+
+    def x_label(self, varied: str, r0: str = "R0") -> str:
+        """From the parameter's name and R0's, as the picture sets them."""
+        if self.strain:
+            return f"{r0} of the strain in {', '.join(self.strain.infected)} (varying {varied})"
+        return f"{r0} (varying {varied})" if self.on_r0 else varied
+
+    def y_label(self, state: str) -> str:
+        if curves := self.result.outbreaks:
+            return f"peak of {state}" if curves.final_size is None else "share of the population"
+        return f"{state} at equilibrium" + ", as a fraction" * self.result.fractions
+
+    def outbreak_lines(self, state: str) -> list[tuple[str, np.ndarray]]:
+        """Labels and heights. A peak outside the population is a share of the highest."""
+        curves = self.result.outbreaks
+        assert curves is not None
+        if curves.final_size is None:
+            return [(f"peak of {state}", curves.peak)]
+        unit = curves.population or float(np.nanmax(curves.peak)) or 1.0
+        peak = f"peak of {state}" + (
+            "" if curves.population else f", in units of {figure(unit, 3)}"
+        )
+        return [("final size: ever infected", curves.final_size), (peak, curves.peak / unit)]
 
     def place(self, point: SpecialPoint) -> tuple[float, float]:
-        x = point.r0 if self.on_r0 and point.r0 is not None else point.parameter
+        x = point.r0 if self.on_r0 and point.r0 is not None else self.along(point.parameter)
         return x, point.state[self.state]
 
     def visible(self) -> tuple[np.ndarray, np.ndarray]:
@@ -34,6 +82,10 @@ class Layout:
         assert self.result.window is not None
         low, high = self.result.window
         xs, ys = [np.zeros(0)], [np.zeros(0)]
+        if curves := self.result.outbreaks:
+            for _, heights in self.outbreak_lines(self.state):
+                xs.append(self.x(curves)[np.isfinite(heights)])
+                ys.append(heights[np.isfinite(heights)])
         for branch in self.result.branches:
             inside = (
                 (branch.parameter >= low) & (branch.parameter <= high) & np.isfinite(self.x(branch))
@@ -45,7 +97,7 @@ class Layout:
     def x_limits(self) -> tuple[float, float]:
         result = self.result
         assert result.window is not None
-        if not self.on_r0:
+        if not (self.on_r0 or self.strain):
             return result.window
         xs = self.visible()[0]
         if result.r0_range or not len(xs) or xs.min() == xs.max():
@@ -81,11 +133,12 @@ class Layout:
 
     def bistable(self) -> list[tuple[float, float]]:
         return [
-            each.r0 if self.on_r0 and each.r0 else each.parameter for each in self.result.bistable
+            each.r0 if self.on_r0 and each.r0 else (*map(self.along, each.parameter),)
+            for each in self.result.bistable
         ]
 
     def threshold(self) -> float | None:
-        return 1.0 if self.on_r0 else self.result.threshold
+        return 1.0 if self.on_r0 or self.strain else self.result.threshold
 
     def critical(self) -> float | None:
         """Where R0^c is on the axis."""

@@ -21,7 +21,7 @@ from continuation.results.base import Record, Result
 if TYPE_CHECKING:
     import h5py
 
-FORMAT, FORMAT_VERSION = "epifold", 1
+FORMAT, FORMAT_VERSION = "epifold", 2
 # The oldest layout that checksums its own structure, and that HDF5 1.8 (2008) reads.
 LIBRARY_VERSIONS = ("v108", "v108")
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"

@@ -31,16 +31,15 @@ class Journal:
                 f"{self._partial} holds an unfinished run; complete it with --resume, or delete it"
             )
         stored = next((each for each in (self._partial, path) if resume and each.exists()), None)
-        if stored is not None:
-            self._restore(stored)
-        if stored != self._partial:
+        if stored is None or not self._restore(stored) or stored != self._partial:
             hdf5.save(result, self._partial, checksums=False)
         try:
             self._file = h5py.File(self._partial, "r+", libver=hdf5.LIBRARY_VERSIONS)
         except OSError:
             raise InputError(f"{self._partial} is in use by another run, or is read-only") from None
 
-    def _restore(self, stored: Path) -> None:
+    def _restore(self, stored: Path) -> bool:
+        """Return whether its samples can be kept."""
         earlier, result = hdf5.load(stored), self._result
         names = ("command", "model", "vary", "state", "samples", "seed")
         differing = [
@@ -53,8 +52,12 @@ class Journal:
                 f"{stored} is from a run with another {differing[0]}; resume with the same model "
                 "and options, or choose another --out"
             )
+        # Format 1 derived F by another rule, and two scales of R0 must not be mixed.
+        if earlier.left_out is None and not result.model.new_infections:
+            return False
         for name in _RESULTS:
             getattr(result, name)[:] = getattr(earlier, name)
+        return True
 
     def record(self, changed: Mapping[str, slice]) -> None:
         try:

@@ -11,6 +11,7 @@ REGIONS = {
     "endemic": "#B5D4EA",
     "one stable equilibrium": "#E3EEF6",
     "no stable equilibrium": "#7FC4AD",
+    "host extinct": "#E8B89B",
     "mixed": "#DDD3E0",
     "undefined": "#CCCCCC",
 }
@@ -21,5 +22,6 @@ CURVES = {
     "invasion": PURPLE,
     "branch_point": PURPLE,
     "corner": ORANGE,
+    "extinction": "#8A3B00",
     "direction_boundary": VERMILION,
 }

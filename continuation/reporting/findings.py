@@ -67,7 +67,10 @@ def gather(model: Model, vary: str | None, time_limit: float) -> Findings:
         findings.threshold = attempt("R0", r0, parameter, formula=True, time_limit=seconds)
     if view := attempt("diagram", opening_view, vary):
         findings.diagram = view.result
-    quantities: dict[str, str | None] = {R0 if model.infected else options.state_name(model): None}
+    has_r0 = findings.threshold is not None and findings.threshold.r0 is not None
+    quantities: dict[str, str | None] = {
+        R0 if has_r0 else view.result.state if view else options.state_name(model): None
+    }
     if view and view.result.r0_critical:
         quantities[R0_CRITICAL] = view.result.vary
     for of, through in quantities.items():

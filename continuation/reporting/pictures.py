@@ -42,7 +42,7 @@ def typeset(latex: str) -> str:
 
 def diagram_picture(result: Diagram) -> str:
     """Interactive where Bokeh is installed, with a tab for each of the first few states."""
-    if not (has_bokeh() and has_figure(result)):
+    if result.outbreaks or not (has_bokeh() and has_figure(result)):
         return still(result)
     from bokeh.embed import components
     from bokeh.models import TabPanel, Tabs
@@ -52,7 +52,7 @@ def diagram_picture(result: Diagram) -> str:
     from continuation.explorer.plots.diagram import KEY, DiagramPlot
 
     changes, panels = Changes(), []
-    for state in list(dict.fromkeys([result.state, *result.model.states]))[:_MOST_TABS]:
+    for state in list(dict.fromkeys([result.state, *result._states]))[:_MOST_TABS]:
         plot = DiagramPlot(changes)
         plot.show(result, state)
         plot.figure.update(sizing_mode="stretch_width", height=440)

@@ -60,6 +60,12 @@ class Result(Record):
     warnings: tuple[str, ...] = ()
     versions: Mapping[str, str] = field(default_factory=lambda: dict(_versions()))
 
+    @property
+    def _states(self) -> tuple[str, ...]:
+        """The model's states, less those that the analysis left out."""
+        left_out = getattr(self, "left_out", None) or ()
+        return tuple(name for name in self.model.states if name not in left_out)
+
     def save(self, path: PathLike) -> None:
         """Write the whole result as HDF5, which `load` reads."""
         from continuation.output.hdf5 import save

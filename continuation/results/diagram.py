@@ -10,6 +10,9 @@ from continuation.errors import InputError, unknown
 from continuation.results.base import Record
 from continuation.results.threshold import R0Result
 
+# The `axis` of a diagram that is drawn against one strain's own R0.
+STRAIN = "strain"
+
 
 class UnknownState(InputError, KeyError):
     def __str__(self) -> str:
@@ -90,6 +93,44 @@ class Hopf(SpecialPoint):
     lyapunov: float
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Extinction(SpecialPoint):
+    """An endemic branch ends because its hosts die out."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OutsidePoint(Record):
+    """A special point beyond the window."""
+
+    kind: str
+    parameter: float
+    r0: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StrainAxis(Record):
+    """One strain's own R0: `own` at the model's values, and `r0` at each of `parameter`."""
+
+    infected: tuple[str, ...]
+    own: float
+    parameter: np.ndarray
+    r0: np.ndarray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outbreaks(Record):
+    """One outbreak for each of `parameter`. `peak` is of the diagram's state.
+
+    `population` is what the final size is a share of, if that state belongs to it.
+    """
+
+    parameter: np.ndarray
+    r0: np.ndarray
+    final_size: np.ndarray | None
+    peak: np.ndarray
+    population: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Interval(Record):
     parameter: tuple[float, float]
@@ -112,6 +153,10 @@ class Diagram(R0Result):
     window: tuple[float, float] | None = None
     r0_range: tuple[float, float] | None = None
     max_step: float
+    extinctions: tuple[Extinction, ...] | None = None
+    outside: tuple[OutsidePoint, ...] | None = None
+    strain_axis: StrainAxis | None = None
+    outbreaks: Outbreaks | None = None
 
     def eigenvalues(self, branch: int, row: int) -> np.ndarray:
         """At one point of `branches[branch]`, rightmost first, less a zero for each total."""

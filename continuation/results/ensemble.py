@@ -24,7 +24,7 @@ class Status(IntEnum):
 
 
 REASONS = {
-    Status.NO_R0: "there is no stable disease-free state, or R0 is undefined at it",
+    Status.NO_R0: "there is no disease-free state, or R0 is undefined at it",
     Status.NO_THRESHOLD: "the varied parameter never brings R0 to 1",
     Status.CONTINUUM: "the equilibria form a continuum",
     Status.INCOMPLETE: "the diagram has a warning, so a branch may be missing",
@@ -33,7 +33,9 @@ REASONS = {
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Ensemble(Result):
-    """Arrays have an entry for each sample, NaN where it failed or has no such value.
+    """Arrays have an entry for each sample, NaN where it has no such value.
+
+    A sample without a bifurcation at R0 = 1 counts as failed, but keeps its `r0`.
 
     `band_levels` holds, for evenly spaced samples and each of `band_r0`, the largest stable and the
     least unstable endemic value of `state`. The statistics are None while a run is unfinished.
@@ -63,6 +65,9 @@ class Ensemble(Result):
     bistable: np.ndarray
     band_r0: np.ndarray
     band_levels: np.ndarray
+    r0_quantiles: Mapping[str, float] | None = None
+    left_out: tuple[str, ...] | None = None
+    fractions: bool = False
 
     @property
     def direction(self) -> np.ndarray:

@@ -16,6 +16,7 @@ class Equilibrium(Record):
     state: Mapping[str, float]
     stable: bool
     eigenvalues: np.ndarray
+    growth_rate: float | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -25,6 +26,8 @@ class Equilibria(Result):
     command = "equilibria"
 
     equilibria: tuple[Equilibrium, ...]
+    left_out: tuple[str, ...] | None = None
+    fractions: bool = False
 
     def __len__(self) -> int:
         return len(self.equilibria)

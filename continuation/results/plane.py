@@ -72,6 +72,8 @@ class Plane(Result):
     bogdanov_takens: tuple[PlanePoint, ...]
     bautin: tuple[PlanePoint, ...]
     direction_changes: tuple[PlanePoint, ...]
+    left_out: tuple[str, ...] | None = None
+    fractions: bool = False
 
     @property
     def own_point(self) -> tuple[float, float]:

@@ -28,9 +28,29 @@ class ClosedForm(Record):
     latex: str
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Strain(Record):
+    """`invasion` is its reproduction number where the others are endemic, if they can be."""
+
+    infected: tuple[str, ...]
+    r0: float | None
+    invasion: float | None
+    formula: str | None = None
+    latex: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DiseaseFreeState(Record):
+    state: Mapping[str, float]
+    r0: float
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class R0Result(Result):
-    """R0 at the model's values. `threshold`, `direction`, `a` and `b` are at R0 = 1 in `vary`."""
+    """R0 at the model's values. `threshold`, `direction`, `a` and `b` are at R0 = 1 in `vary`.
+
+    The fields from `left_out` on say how the model was read; see docs/reading.md.
+    """
 
     command = "r0"
 
@@ -47,3 +67,11 @@ class R0Result(Result):
     formula: str | None = None
     latex: str | None = None
     closed_forms: tuple[ClosedForm, ...] | None = None
+    left_out: tuple[str, ...] | None = None
+    fractions: bool = False
+    growth_rate: float | None = None
+    strains: tuple[Strain, ...] | None = None
+    disease_free_states: tuple[DiseaseFreeState, ...] | None = None
+    r_effective: float | None = None
+    final_size: float | None = None
+    peak: float | None = None

@@ -149,7 +149,7 @@ def summarise_samples(
         for k in range(len(sampler.columns)):
             system.parameters[sampler.columns[k]] = values[row, k]
         value = system.parameters[system.varied]
-        found = value > 0.0 and settle_disease_free(solver, anchor, value)
+        found = value > 0.0 and settle_disease_free(solver, sampler.matrices, anchor, value)
         outcomes[row] = OPEN
         if found and _summarise(solver, sampler, track, out[row]):
             threshold = out[row, THRESHOLD]

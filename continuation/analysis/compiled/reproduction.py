@@ -18,6 +18,7 @@ class NextGeneration(Struct):
     new_infections: Matrix
     transfers: Matrix
     signs_are_right: bool
+    accepts_unstable: bool  # a disease-free state, where none is stable without infection
 
 
 @kernel
@@ -82,23 +83,30 @@ def is_disease_free(matrices: NextGeneration, x: Vector) -> bool:
 def _guess_disease_free(
     solver: Solver, matrices: NextGeneration, track: Track, value: float
 ) -> bool:
-    """Put in `solver.event` the traced state that is stable without infection at `value`."""
+    """Put in `solver.event` the traced state that R0 is taken at, with the parameter at `value`."""
     points, last, floor, x = track.points, solver.system.size, solver.limits.floor, solver.event.x
     # Past the reach, the nearest traced point is the guess.
     within = min(max(value, solver.limits.reach_low[last]), solver.limits.reach_high[last])
+    most = -1
     for row in range(1, track.count):
         before, after = points[row - 1], points[row]
         if not min(before[last], after[last]) <= within <= max(before[last], after[last]):
             continue
         stable = track.stable_in_subspace[row]
-        if stable and track.lengths[row] > 0.0 and is_disease_free(matrices, after):
+        if not (stable or matrices.accepts_unstable) or not track.lengths[row] > 0.0:
+            continue
+        positive = 0
+        for i in range(last):
+            positive += before[i] > 0.0 or after[i] > 0.0
+        if is_disease_free(matrices, after) and (stable or positive > most):
             whole = gap(before[last], after[last], floor[last])
             fraction = gap(before[last], within, floor[last]) / whole if whole != 0.0 else 0.0
             for i in range(last):
                 x[i] = shifted(before[i], 0.0, fraction * gap(before[i], after[i], 0.0))
-            x[last] = value
-            return True
-    return False
+            x[last], most = value, positive
+            if stable:
+                return True
+    return most >= 0
 
 
 @entry

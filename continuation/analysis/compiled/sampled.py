@@ -11,14 +11,20 @@ from continuation.engine.tracing import begin
 
 
 @kernel
-def settle_disease_free(solver: Solver, anchor: Vector, value: float) -> bool:
+def settle_disease_free(
+    solver: Solver, matrices: NextGeneration, anchor: Vector, value: float
+) -> bool:
     """Begin at the stable state with the zeros of `anchor`, and the parameter at `value`."""
     start, size = solver.start, solver.system.size
     copy(anchor, start.x)
     fill(start.tangent, 0.0)
     start.x[size], start.tangent[size] = value, 1.0
     found = enter_face(solver, start.x, True) and descend(solver, start.x, size)
-    return found and begin(solver) and solver.start_is_stable_in_subspace
+    return (
+        found
+        and begin(solver)
+        and (solver.start_is_stable_in_subspace or matrices.accepts_unstable)
+    )
 
 
 @entry
@@ -40,5 +46,5 @@ def sample_reproduction_numbers(
             continue
         for k in range(len(columns)):
             solver.system.parameters[columns[k]] = values[row, k]
-        if settle_disease_free(solver, anchor, anchor[solver.system.size]):
+        if settle_disease_free(solver, matrices, anchor, anchor[solver.system.size]):
             out[row], solved[row] = reproduction_number(solver, matrices, solver.start.x), True

@@ -1,19 +1,25 @@
 """Summarise one chunk of samples. The result depends on the chunk alone, never on who runs it."""
 
 import threading
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from continuation.analysis.compiled import ensemble as compiled
+from continuation.analysis.conservation import find_totals
 from continuation.analysis.diagram import diagram
+from continuation.analysis.disease_free import UNSTABLE
 from continuation.analysis.ensembles.job import Job, Stopped
 from continuation.analysis.ensembles.quick import quick_summaries
 from continuation.analysis.outcomes import with_values
-from continuation.analysis.r0 import r0
+from continuation.analysis.problem import pose
+from continuation.analysis.r0 import threshold_only
 from continuation.errors import EpifoldError
+from continuation.model.model import Model
 from continuation.results.diagram import Diagram
 from continuation.results.ensemble import BAND_GRID, Status
+from continuation.results.threshold import R0Result
 
 CHUNK = 250
 _AGREEMENT = 1e-6
@@ -39,9 +45,9 @@ def run_chunk(
     def in_full(row: int) -> Diagram | None:
         if stop.is_set():
             raise Stopped
-        found, status[row] = _diagram(job, values[row])
+        found, status[row] = _analyse(job, values[row])
         summaries[row] = _summary(found)
-        return found
+        return found if isinstance(found, Diagram) else None
 
     audited, levels = np.arange(len(values)) % job.stride == -first % job.stride, []
     checked, trusted = audited | (outcomes == compiled.DOUBTED), outcomes != compiled.OPEN
@@ -57,28 +63,39 @@ def run_chunk(
     return Chunk(first, summaries, status, np.reshape(levels, (-1, 2, len(BAND_GRID))))
 
 
-def _diagram(job: Job, row: np.ndarray) -> tuple[Diagram | None, Status]:
+def _analyse(job: Job, row: np.ndarray) -> tuple[R0Result | None, Status]:
+    """A diagram; or failing that, R0 alone."""
     model = with_values(job.model, job.names, row)
+    with suppress(EpifoldError):
+        if not _is_continuum(model):
+            found = diagram(model, job.vary, r0_range=(0.0, BAND_GRID[-1]), state=job.state)
+            if found.direction is None:
+                return None, Status.INCOMPLETE
+            return (
+                (None, Status.INCOMPLETE)
+                if set(found.warnings) - {UNSTABLE}
+                else (found, Status.DONE)
+            )
     try:
-        found = diagram(model, job.vary, r0_range=(0.0, BAND_GRID[-1]), state=job.state)
+        alone = threshold_only(model, job.vary)
     except EpifoldError:
-        try:
-            r0(model, job.vary)
-        except EpifoldError:
-            return None, Status.NO_R0
-        return None, Status.NO_THRESHOLD
-    if found.direction is None:
-        return None, Status.CONTINUUM
-    return (None, Status.INCOMPLETE) if found.warnings else (found, Status.DONE)
+        return None, Status.NO_R0
+    return alone, Status.CONTINUUM if _is_continuum(model) else Status.NO_THRESHOLD
 
 
-def _summary(found: Diagram | None) -> np.ndarray:
-    if found is None:
-        return np.full(compiled.COLUMNS, np.nan)
-    a = 0.0 if found.direction == "degenerate" else found.a
-    return np.array(
-        [found.r0, found.threshold, a, found.b, found.r0_critical, bool(found.bistable)], float
-    )
+def _is_continuum(model: Model) -> bool:
+    with pose(model) as problem:
+        return find_totals(problem, for_any_value=False).continuum
+
+
+def _summary(found: R0Result | None) -> np.ndarray:
+    values: list[float | None] = [None] * compiled.COLUMNS
+    if isinstance(found, Diagram):
+        a = 0.0 if found.direction == "degenerate" else found.a
+        values = [found.r0, found.threshold, a, found.b, found.r0_critical, bool(found.bistable)]
+    elif found is not None:
+        values[:2] = found.r0, found.threshold
+    return np.array(values, float)
 
 
 def _levels(found: Diagram | None, state: str) -> np.ndarray:

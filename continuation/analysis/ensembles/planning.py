@@ -33,7 +33,9 @@ def plan(model: Model, sample: Sample, vary: str, state: str) -> Job:
         others = [held_totals(with_values(model, sample.names, row)) for row in sample.values[:2]]
     except EpifoldError:
         return job
-    usual = [branch.kind for branch in own.branches].count("endemic") == 1 and not own.warnings
+    usual = [branch.kind for branch in own.branches].count("endemic") == 1 and not (
+        own.warnings or own.disease_free_states
+    )
     value = model.parameters[vary]
     if not (usual and own.threshold and value > 0 and all(same_totals(totals, o) for o in others)):
         return job

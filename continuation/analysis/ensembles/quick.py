@@ -36,6 +36,7 @@ def quick_summaries(
         set_axis(problem.limits, problem.size, Reach.around([job.anchor[-1]], False), None)
         use_unrolled(problem.solver)
         matrices = Reproduction(problem, job.anchor.copy()).matrices
+        matrices.accepts_unstable = False
         sampler = compiled.Sampler(
             matrices=matrices,
             manifold=problem.manifold,

@@ -74,7 +74,7 @@ class Atlas:
         points, tracer = self._with_landmarks(path), path.tracer
         coordinates = self._coordinates(points[:, -2:])
         if tracer.kind == "direction_boundary":
-            coordinates[str(self._frame.model.transmission)] = points[:, -3].copy()
+            coordinates[str(self._frame.model.r0_parameter)] = points[:, -3].copy()
         inside = np.concatenate([[False], self._inside(coordinates), [False]])
         for first, last in np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2):
             if last - first < 2:

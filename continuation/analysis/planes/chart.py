@@ -25,7 +25,7 @@ from continuation.analysis.planes.slices import (
     slice_values,
     take_slice,
 )
-from continuation.analysis.planes.starts import Starts
+from continuation.analysis.planes.starts import EXTINCTION, Starts
 from continuation.analysis.problem import pose
 from continuation.analysis.threshold import Survey
 from continuation.errors import EpifoldError, InputError
@@ -47,7 +47,7 @@ def chart(frame: Frame, max_step: float) -> dict[str, Any]:
         own, window = frame.model.parameters[frame.names[held]], frame.windows[held]
         for value in (*slice_values(frame, held), *[own] * (window.low < own < window.high)):
             take_slice(frame, starts, held, value)
-    holds_r0 = problem.epidemic and frame.model.transmission not in (None, *frame.names)
+    holds_r0 = problem.epidemic and frame.model.r0_parameter not in (None, *frame.names)
     if holds_r0:
         find_direction_boundary(frame, starts)
     landmarks: dict[int, list[Landmark]] = {}
@@ -58,7 +58,11 @@ def chart(frame: Frame, max_step: float) -> dict[str, Any]:
             c for p in starts.paths for c in atlas.curves(p, starts.frequencies.get(p.tracer))
         ]
         # Where curves have negative states, so may the equilibria that they bound.
-        namer = partial(stable_equilibria, negative=_has_negative_states(frame, curves))
+        namer = partial(
+            stable_equilibria,
+            negative=_has_negative_states(frame, curves),
+            can_die_out=any(curve.kind == EXTINCTION for curve in curves),
+        )
         parts = partition(frame, _lines(atlas, curves, boundary=False), namer)
         _slice_between(frame, starts, parts)
         if len(landmarks) == len(starts.paths):

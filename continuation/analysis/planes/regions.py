@@ -9,7 +9,7 @@ from shapely.ops import polylabel
 
 from continuation.analysis.equilibria import equilibria
 from continuation.analysis.planes.frame import NEARLY_ZERO, Frame
-from continuation.analysis.r0 import r0
+from continuation.analysis.r0 import threshold_only
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.plane import Region
@@ -41,15 +41,19 @@ def _drawn(frame: Frame, shares: np.ndarray) -> np.ndarray:
     return np.stack([axis.value(shares[..., k]) for k, axis in enumerate(frame.axes)], axis=-1)
 
 
-def stable_equilibria(model: Model, negative: bool) -> str:
-    stable = [each.kind for each in equilibria(model, negative=negative) if each.stable]
+def stable_equilibria(model: Model, negative: bool, can_die_out: bool) -> str:
+    """A host that `can_die_out` does so where it has no endemic state, nor a stable one."""
+    found = equilibria(model, negative=negative)
+    stable = [each.kind for each in found if each.stable]
+    if can_die_out and not stable and all(each.kind != "endemic" for each in found):
+        return "host extinct"
     if len(stable) != 1:
         return "bistable" if stable else "no stable equilibrium"
     return _ONE_STABLE[stable[0]]
 
 
 def threshold_direction(model: Model) -> str:
-    return r0(model).direction or UNDEFINED
+    return threshold_only(model).direction or UNDEFINED
 
 
 def _name(frame: Frame, namer: Namer, shares: np.ndarray) -> str:

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from continuation.analysis.diagram import diagram
 from continuation.analysis.planes.frame import Frame
 from continuation.analysis.planes.starts import Starts
-from continuation.analysis.r0 import r0
+from continuation.analysis.r0 import threshold_only
 from continuation.analysis.window import Window
 from continuation.errors import EpifoldError, InputError
 from continuation.results.diagram import Diagram
@@ -63,6 +63,12 @@ def take_slice(frame: Frame, starts: Starts, held: int, value: float) -> None:
     for special in (*result.branch_points, *result.folds, *result.hopfs):
         values = np.array([value, special.parameter] if held == 0 else [special.parameter, value])
         starts.follow(special, values, held)
+    for branch in result.branches if frame.problem.epidemic else ():
+        for end, reason in ((0, branch.start_reason), (-1, branch.stop_reason)):
+            if reason == "extinct":
+                values = np.roll([value, branch.parameter[end]], held)
+                states = [column[end] for column in branch.states.values()]
+                starts.follow_extinction(np.array([*states, *values]), held)
 
 
 def _set_state_floors(frame: Frame, result: Diagram) -> None:
@@ -78,12 +84,12 @@ def find_direction_boundary(frame: Frame, starts: Starts) -> None:
     for held in (0, 1):
         for value in slice_values(frame, held, SHARES[::3]):
             for values in _zeros_of_a(frame, held, value):
-                threshold = r0(frame.model_at(values)).threshold
+                threshold = threshold_only(frame.model_at(values)).threshold
                 assert threshold is not None
                 there = frame.model_at(values).with_parameters(
-                    **{str(frame.model.transmission): threshold}
+                    **{str(frame.model.r0_parameter): threshold}
                 )
-                point = np.array([*(r0(there).disease_free or {}).values(), *values])
+                point = np.array([*(threshold_only(there).disease_free or {}).values(), *values])
                 starts.follow_direction_boundary(point, threshold, held)
 
 
@@ -93,7 +99,7 @@ def _zeros_of_a(frame: Frame, held: int, value: float) -> Iterator[np.ndarray]:
 
     def a(other: float) -> float:
         try:
-            found = r0(frame.model_at(values_at(other))).a
+            found = threshold_only(frame.model_at(values_at(other))).a
         except EpifoldError:
             return np.nan
         return np.nan if found is None else found

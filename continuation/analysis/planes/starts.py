@@ -19,6 +19,8 @@ from continuation.results.diagram import BranchPoint, Fold, Hopf, SpecialPoint
 _KAPPA_FLOOR = 1e-4
 _NO_GROWTH = 1e-7
 _NO_SLACK = 1e-9
+_VANISHING = 0.1
+EXTINCTION = "extinction"
 
 
 class Starts:
@@ -30,6 +32,7 @@ class Starts:
         self.frequencies: dict[Tracer, float] = {}
         self.invaders: dict[Tracer, int] = {}
         self._weights: dict[Tracer, np.ndarray] = {}
+        self._remnants: dict[Tracer, float] = {}
         self.paths: list[Path] = []
 
     def follow(self, special: SpecialPoint, values: np.ndarray, held: int) -> None:
@@ -44,6 +47,25 @@ class Starts:
             assert isinstance(special, BranchPoint)
             start = self._invasion(x) or self._crossing(x, self._frame.indices[1 - held])
         self._trace(*start, point, held)
+
+    def follow_extinction(self, point: np.ndarray, held: int) -> None:
+        """From the end of a branch, where the states that die out are all but zero."""
+        x = self._frame.move_to(point)
+        local = Local(self._problem, x)
+        direction = np.abs(local.null_vectors()[1])
+        vanishing = np.flatnonzero(x[:-1])[direction > _VANISHING * direction.max()]
+        # A state without infection lasts to the curve's end, where it meets the threshold.
+        state = int(min(vanishing, key=self._problem.infected_indices.__contains__))
+
+        def make(builder: Builder) -> Tracer:
+            equations = extended.at_extinction(builder, state, x[state])
+            tracer = Tracer(EXTINCTION, self._frame, builder, equations, [], self._max_step)
+            self._remnants[tracer] = x[state]
+            return tracer
+
+        tracer, start = self._tracer((EXTINCTION, state), x, make), point.copy()
+        start[vanishing] *= self._remnants[tracer] / x[state]
+        self._trace(tracer, np.zeros(0), start, held)
 
     def _trace(self, tracer: Tracer, own: np.ndarray, point: np.ndarray, held: int) -> None:
         if not tracer.start_at(point, own.tolist(), held):
@@ -172,7 +194,7 @@ class Starts:
     def follow_direction_boundary(self, point: np.ndarray, beta: float, held: int) -> None:
         """From a disease-free `point` at which R0 = 1 and a = 0, if the transmission is `beta`."""
         problem, manifold = self._problem, self._problem.manifold
-        index = problem.structure.parameters[str(problem.model.transmission)]
+        index = problem.structure.parameters[str(problem.model.r0_parameter)]
         x, own_beta = self._frame.move_to(point), problem.system.parameters[index]
         problem.system.parameters[index] = beta
         group = self._invading_group(x)

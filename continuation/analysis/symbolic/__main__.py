@@ -28,9 +28,16 @@ def main() -> None:
     state = reproduction.disease_free(equations)
     if state is None:
         return
-    send("disease_free", {x.name: state[x] for x in equations.states})
+    one = {x: 1 for x in equations.parameters if x.name == task.unit_factor}
+    send("disease_free", {x.name: state[x].subs(one) for x in equations.states})
     if (number := reproduction.reproduction_number(equations, state)) is not None:
-        send("r0", {"R0": number})
+        send("r0", {"R0": number.subs(one)})
+    strains = {
+        name: reproduction.reproduction_number(equations, state, states)
+        for name, states in task.strains.items()
+    }
+    if strains and all(each is not None for each in strains.values()):
+        send("strain", {name: each.subs(one) for name, each in strains.items() if each is not None})
     if task.vary is None or task.threshold is None:
         return
     threshold = bifurcation.threshold(equations, state)

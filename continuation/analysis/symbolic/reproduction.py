@@ -29,19 +29,25 @@ def disease_free(equations: Equations) -> State | None:
     return None
 
 
-def reproduction_number(equations: Equations, state: State) -> Expression | None:
-    """The largest of the spectral radii of the irreducible blocks of F V^-1."""
-    infected, gains = equations.infected, equations.new_infections
-    new = slopes(gains, infected, state)
-    losses = [gain - equations.rates[x] for gain, x in zip(gains, infected, strict=True)]
+def reproduction_number(
+    equations: Equations, state: State, strain: list[int] | None = None
+) -> Expression | None:
+    """The largest of the spectral radii of the irreducible blocks of F V^-1, or of one strain's."""
+    gain_of = dict(zip(equations.infected, equations.new_infections, strict=True))
+    infected = equations.infected if strain is None else [equations.states[i] for i in strain]
+    new = slopes([gain_of[x] for x in infected], infected, state)
+    losses = [gain_of[x] - equations.rates[x] for x in infected]
     # Only the states at infection have rows, so the other eigenvalues are zero.
     rows = [i for i in range(len(infected)) if any(new.row(i))]
     if not rows:
         return sympy.S.Zero
     times = solve_linear(slopes(losses, infected, state), sympy.eye(len(infected))[:, rows])
-    generations = (new[rows, :] * times).applyfunc(sympy.factor)
+    new = new[rows, :]
+    generations = (new * times).applyfunc(sympy.factor)
     radii = [
-        _spectral_radius(equations, generations[block, block])
+        _sum_over_routes(new[block, :], times[:, block])
+        if _has_rank_one(generations[block, block])
+        else _spectral_radius(equations, generations[block, block])
         for block in generations.strongly_connected_components()
     ]
     if any(radius is None for radius in radii):
@@ -50,10 +56,17 @@ def reproduction_number(equations: Equations, state: State) -> Expression | None
     return distinct[0] if len(distinct) == 1 else sympy.Max(*distinct, evaluate=False)
 
 
-def _spectral_radius(equations: Equations, k: Expression) -> Expression | None:
+def _has_rank_one(k: Expression) -> bool:
     minors = (k[0, 0] * k[i, j] - k[i, 0] * k[0, j] for i in range(k.rows) for j in range(k.rows))
-    if all(sympy.factor(minor) == 0 for minor in minors):
-        return k.trace()  # of rank one
+    return all(sympy.factor(minor) == 0 for minor in minors)
+
+
+def _sum_over_routes(new: Expression, times: Expression) -> Expression:
+    """The trace of F V^-1, with one term for each state that transmits."""
+    return sympy.Add(*(sympy.factor(times.row(j).dot(new.col(j))) for j in range(new.cols)))
+
+
+def _spectral_radius(equations: Equations, k: Expression) -> Expression | None:
     if k.rows == 2:
         if k.trace() == 0:
             return sympy.sqrt(sympy.factor(k[0, 1] * k[1, 0]))

@@ -18,6 +18,7 @@ _MARKERS = {
     "folds": ("circle", palette.BLACK),
     "branch_points": ("square", "white"),
     "hopfs": ("diamond", palette.GREEN),
+    "extinctions": ("hex", palette.ORANGE),
 }
 _PINNED, _CURRENT = "#A9B0B8", "#7B3294"
 _MOST_PINS = 8
@@ -31,6 +32,7 @@ KEY = (
     ("●", palette.BLACK, "fold"),
     ("□", palette.BLACK, "branch point"),
     ("◆", palette.GREEN, "Hopf point"),
+    ("⬣", palette.ORANGE, "host extinction"),
     ("█", palette.SHADE, "bistable"),
 )
 
@@ -109,7 +111,7 @@ class DiagramPlot:
         places = [
             (layout.place(point), look)
             for kind, look in _MARKERS.items()
-            for point in getattr(result, kind)
+            for point in getattr(result, kind) or ()
         ]
         self._marks.fill([(x, float(self.height(y)), *look) for (x, y), look in places])
         self._ring.fill([])
@@ -131,18 +133,25 @@ class DiagramPlot:
 
     def _comparable_pins(self, layout: Layout) -> list[Layout]:
         """Those with the same axes."""
-        drawable = [pin for pin in self.pins if pin.window and layout.state in pin.model.states]
+        drawable = [
+            pin
+            for pin in self.pins
+            if pin.window and layout.state in ([pin.state] if pin.outbreaks else pin._states)
+        ]
         return [
             each
             for each in (Layout(pin, layout.state) for pin in drawable)
-            if each.on_r0 == layout.on_r0 and (each.on_r0 or each.result.vary == layout.result.vary)
+            if _labels(each) == _labels(layout)
         ]
 
     def _set_axes(self, layout: Layout, pinned: Sequence[Layout], refit: bool) -> float:
         """Returns the top of the state's axis."""
         spans = [span for each in (layout, *pinned) if (span := each.y_limits())] or [(0.0, 1.0)]
         low, high = min(span[0] for span in spans), max(span[1] for span in spans)
-        label, log = f"{layout.state} at equilibrium", self.log and high > 0.0
+        label, log = layout.y_label(layout.state), self.log and high > 0.0
+        if layout.result.outbreaks:
+            names = [name for name, _ in layout.outbreak_lines(layout.state)]
+            label = "; ".join(map(" ".join, zip(names, ("(blue)", "(orange)"), strict=False)))
         self._floor, limits = -np.inf, padded(low, high, *_MARGINS)
         if log:
             special = (*layout.result.folds, *layout.result.hopfs)
@@ -151,14 +160,20 @@ class DiagramPlot:
             decades = padded(np.log10(self._floor), np.log10(high), *_MARGINS)
             limits = 10 ** decades[0], 10 ** decades[1]
             label += f" (below {figure(self._floor, 2)} lies at the foot)"
-        vary = str(layout.result.vary)
-        across = f"R0 (varying {vary})" if layout.on_r0 else vary
+        across = layout.x_label(str(layout.result.vary))
         self.canvas.set_axis("x", across, layout.x_limits(), layout.logarithmic, refit)
         self.canvas.set_axis("y", label, limits, log, refit)
         return limits[1]
 
     def _stretches(self, layout: Layout, colour: str | None = None) -> list[tuple[Any, ...]]:
-        rows = []
+        rows: list[tuple[Any, ...]] = []
+        if curves := layout.result.outbreaks:
+            lines = zip(
+                layout.outbreak_lines(layout.state), (palette.BLUE, palette.ORANGE), strict=False
+            )
+            rows += [
+                (layout.x(curves), self.height(ys), colour or own, []) for (_, ys), own in lines
+            ]
         for branch in layout.result.branches:
             for stretch in branch.stretches():
                 own = palette.BLUE if stretch.stable else palette.VERMILION
@@ -181,13 +196,19 @@ class DiagramPlot:
         self.points.set_columns(np.concatenate(xs), np.concatenate(ys), tips)
 
 
+def _labels(layout: Layout) -> tuple[str, str]:
+    """R0 is the same axis, whichever parameter varies it."""
+    across = "R0" if layout.on_r0 else layout.x_label(str(layout.result.vary))
+    return across, layout.y_label(layout.state)
+
+
 def _guides(layout: Layout, top: float) -> list[tuple[Any, ...]]:
     """Vertical lines, each with its label on a row of its own."""
     result = layout.result
     value = result.model.parameters[str(result.vary)]
     current = f"current {result.vary} = {figure(value, 4)}"
     guides = [
-        (result.r0 if layout.on_r0 else value, current, _CURRENT, "solid"),
+        (layout.own(), current, _CURRENT, "solid"),
         (layout.threshold(), "R0 = 1", palette.GUIDE, "dotted"),
     ]
     if result.r0_critical is not None:

@@ -97,7 +97,7 @@ class PlanePlot:
         )
         model = result.model
         across, up = (
-            name if name in model.parameters else f"R0 (varying {model.transmission})"
+            name if name in model.parameters else f"R0 (varying {model.r0_parameter})"
             for name in result.vary
         )
         self.canvas.set_axis("x", across, result.range, result.log)

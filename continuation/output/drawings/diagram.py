@@ -20,6 +20,7 @@ _MARKERS: dict[str, dict[str, Any]] = {
     "turn at a corner": {"marker": "^", "markerfacecolor": palette.BLACK, "markersize": 6.5},
     "branch point": {"marker": "s", "markerfacecolor": "white", "markersize": 5.5},
     "Hopf point": {"marker": "D", "markerfacecolor": palette.GREEN, "markersize": 6},
+    "host extinction": {"marker": "X", "markerfacecolor": palette.ORANGE, "markersize": 8},
 }
 
 
@@ -39,13 +40,14 @@ def draw(
 ) -> None:
     """`axis` is "R0" or "parameter"; `log` makes the state's axis logarithmic."""
     layout = Layout(result, state, axis)
-    handles = _draw_content(layout, ax)
+    shown = style.symbol(result.model, layout.state)
+    handles = _draw_outbreaks(layout, ax, shown) if result.outbreaks else _draw_content(layout, ax)
     ax.set_xscale("log" if layout.logarithmic else "linear")
     ax.set_xlim(*layout.x_limits())
     _set_state_axis(layout, ax, log)
     varied = style.symbol(result.model, str(result.vary))
-    ax.set_xlabel(f"$R_0$ (varying {varied})" if layout.on_r0 else varied)
-    ax.set_ylabel(f"{style.symbol(result.model, layout.state)} at equilibrium")
+    ax.set_xlabel(layout.x_label(varied, "$R_0$"))
+    ax.set_ylabel(layout.y_label(shown))
     style.set_title(ax, _title(result) if title is None else title)
     style.tidy(ax)
     _draw_guides(layout, ax)
@@ -66,7 +68,19 @@ def _special_points(result: Diagram) -> dict[str, list[Any]]:
         "turn at a corner": [fold for fold in result.folds if fold.corner],
         "branch point": list(result.branch_points),
         "Hopf point": list(result.hopfs),
+        "host extinction": list(result.extinctions or ()),
     }
+
+
+def _draw_outbreaks(layout: Layout, ax: Axes, state: str) -> list[Any]:
+    assert layout.result.outbreaks is not None
+    xs, own, handles = layout.x(layout.result.outbreaks), layout.own(), []
+    looks = [(palette.BLUE, "-"), (palette.VERMILION, "-.")]
+    for (label, ys), (colour, line) in zip(layout.outbreak_lines(state), looks, strict=False):
+        handles += ax.plot(xs, ys, color=colour, linestyle=line, linewidth=2.0, label=label)
+    if own is not None and np.nanmin(xs) <= own <= np.nanmax(xs):
+        handles.append(ax.axvline(own, color=palette.PURPLE, linewidth=1.0, label="model's values"))
+    return handles
 
 
 def _draw_content(layout: Layout, ax: Axes) -> list[Any]:
@@ -137,6 +151,8 @@ def _draw_guides(layout: Layout, ax: Axes) -> None:
     if result.threshold is not None:
         at = "" if layout.on_r0 else f" at {varied} = {style.number(figure(result.threshold, 4))}"
         guides.append((layout.threshold(), f"$R_0$ = 1{at}"))
+    elif layout.strain:
+        guides.append((1.0, "the strain's threshold"))
     low, high = ax.get_xlim()
     inside = sorted((x, text) for x, text in guides if x is not None and low <= x <= high)
     shares = [_share_of_axes(ax, np.array([x, 0.0]))[0, 0] for x, _ in inside]

@@ -1,4 +1,4 @@
-"""The diagram with uncertainty bands."""
+"""The diagram with uncertainty bands; or, with no bifurcation to draw, the spread of R0."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,6 +17,13 @@ def can_draw(result: Ensemble) -> bool:
 
 
 def draw(result: Ensemble, ax: Axes, title: str | None = None, legend: bool = True) -> None:
+    if result.backward_fraction is None:
+        ax.hist(result.r0[np.isfinite(result.r0)], bins=30, color=palette.BLUE)
+        ax.set(xlabel="$R_0$", ylabel="samples")
+        heading = f"{result.model.name}: {result.samples:,} samples"
+        style.set_title(ax, heading if title is None else title)
+        style.tidy(ax)
+        return
     by_kind = result.band_levels.swapaxes(0, 1)
     for levels, (stability, colour, line) in zip(by_kind, _LOOKS, strict=True):
         shown = np.isfinite(levels).mean(axis=0) >= _ENOUGH
@@ -50,7 +57,10 @@ def draw(result: Ensemble, ax: Axes, title: str | None = None, legend: bool = Tr
         xlim=(0, result.band_r0[-1]),
         xlabel=f"$R_0$ (varying {style.symbol(result.model, result.vary)})",
     )
-    ax.set_ylabel(f"{style.symbol(result.model, result.state)} at equilibrium")
+    ax.set_ylabel(
+        f"{style.symbol(result.model, result.state)} at equilibrium"
+        + ", as a fraction" * result.fractions
+    )
     failed = f", {result.failed:,} failed" if result.failed else ""
     heading = (
         f"{result.model.name}: {result.samples:,} samples{failed}\n"

@@ -16,6 +16,7 @@ _LINES: dict[str, Any] = {
     "hopf": (0, (5, 2)),
     "invasion": (0, (6, 1.5, 1, 1.5)),
     "branch_point": (0, (6, 1.5, 1, 1.5)),
+    "extinction": (0, (3, 1)),
     "direction_boundary": (0, (1, 1.2)),
 }
 _MARKERS = {"direction change": "s", "cusp": "^", "Bogdanov-Takens": "o", "Bautin": "D"}
@@ -84,7 +85,7 @@ def draw(
 def _axis_label(result: Plane, name: str) -> str:
     if name in result.model.parameters:
         return style.symbol(result.model, name)
-    return f"$R_0$ (varying {style.symbol(result.model, str(result.model.transmission))})"
+    return f"$R_0$ (varying {style.symbol(result.model, str(result.model.r0_parameter))})"
 
 
 def _mark(ax: Axes, places: Any, marker: str, fill: str, size: float) -> Any:

@@ -6,8 +6,9 @@ import numpy as np
 
 from continuation.output.summary import Summary, Table, apart, figure, named_columns
 from continuation.output.views import r0 as r0_view
-from continuation.results.diagram import Branch, Diagram, Interval, SpecialPoint
+from continuation.results.diagram import Branch, Diagram, Interval, OutsidePoint, SpecialPoint
 
+_OUTSIDE_LISTED = 6
 REASONS = {
     "left_window": "window's edge",
     "closed": "closed loop",
@@ -24,6 +25,7 @@ def labelled_points(result: Diagram) -> list[tuple[str, SpecialPoint]]:
     points: list[tuple[str, SpecialPoint]] = [(p.kind, p) for p in result.branch_points]
     points += [("fold at a corner" if p.corner else "fold", p) for p in result.folds]
     points += [(f"Hopf, {p.criticality}", p) for p in result.hopfs]
+    points += [("host extinction", p) for p in result.extinctions or ()]
     return sorted(points, key=lambda item: item[1].parameter)
 
 
@@ -64,10 +66,18 @@ def _verdict(result: Diagram) -> str:
         return (
             r0_view.r0_sentence(result) + " The equilibria form a continuum: there is no diagram."
         )
+    if result.outbreaks:
+        return " ".join(
+            [
+                r0_view.r0_sentence(result),
+                *r0_view.reading_sentences(result),
+                r0_view.direction_sentence(result),
+            ]
+        )
     if result.r0 is None:
         counts = (_count(len(result.folds), "fold"), _count(len(result.hopfs), "Hopf point"))
         found = f"{', '.join(counts)} and {_count(len(result.branch_points), 'branch point')}"
-        sentences = [f"This window holds {found}."]
+        sentences = [r0_view.NO_R0] * bool(result.model.infected) + [f"This window holds {found}."]
     else:
         sentences = [r0_view.direction_sentence(result), *_persistence(result)]
         if result.hopfs:
@@ -77,9 +87,34 @@ def _verdict(result: Diagram) -> str:
     if result.bistable:
         ranges = " and ".join(interval_text(result, each) for each in result.bistable)
         sentences.append(f"The model is bistable for {ranges}.")
+    for point in result.extinctions or ():
+        sentences.append(f"The disease drives its host extinct at {_place(result, point)}.")
+    if result.model.infected:
+        sentences += [_own_value(result), *r0_view.reading_sentences(result), *_outside(result)]
     if result.warnings:
         sentences.append("This result may be incomplete: see the warnings.")
     return " ".join(sentences)
+
+
+def _place(result: Diagram, point: SpecialPoint | OutsidePoint) -> str:
+    if result.axis == "R0" and point.r0 is not None:
+        return f"R0 = {apart([point.r0], 4)[0]}"
+    return f"{result.vary} = {figure(point.parameter, 4)}"
+
+
+def _own_value(result: Diagram) -> str:
+    assert result.window is not None
+    value = result.model.parameters[str(result.vary)]
+    number = "" if result.r0 is None else f"R0 = {apart([result.r0], 4)[0]} at "
+    beyond = "" if result.window[0] <= value <= result.window[1] else ", outside the window"
+    return f"The model's own values give {number}{result.vary} = {figure(value, 4)}{beyond}."
+
+
+def _outside(result: Diagram) -> list[str]:
+    points = [f"a {each.kind} at {_place(result, each)}" for each in result.outside or ()]
+    if len(points) > _OUTSIDE_LISTED:
+        points[_OUTSIDE_LISTED:] = [f"and {len(points) - _OUTSIDE_LISTED} more"]
+    return [f"Outside the window: {', '.join(points)}."] if points else []
 
 
 def _persistence(result: Diagram) -> list[str]:
@@ -121,6 +156,10 @@ def _labels(result: Diagram, branch: Branch) -> np.ndarray:
 
 
 def columns(result: Diagram) -> dict[str, Any]:
+    if curves := result.outbreaks:
+        sizes = {"r0": curves.r0, "final_size": curves.final_size, "peak": curves.peak}
+        present = [(name, column) for name, column in sizes.items() if column is not None]
+        return named_columns(present, [(str(result.vary), curves.parameter)])
     branches = result.branches
 
     def joined(parts: Any) -> np.ndarray:
@@ -136,5 +175,5 @@ def columns(result: Diagram) -> dict[str, Any]:
     if result.r0 is not None:
         own["r0"] = joined(branch.r0 for branch in branches)
     users = {str(result.vary): joined(branch.parameter for branch in branches)}
-    users |= {name: joined(branch[name] for branch in branches) for name in result.model.states}
+    users |= {name: joined(branch[name] for branch in branches) for name in result._states}
     return named_columns(own.items(), users.items())

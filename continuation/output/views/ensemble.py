@@ -12,6 +12,9 @@ def _verdict(result: Ensemble) -> str:
     if result.failed is None:
         finished = int((result.status != Status.PENDING).sum())
         return f"Partial: {finished:,} of {result.samples:,} samples are finished."
+    if result.backward_fraction is None and (spread := result.r0_quantiles):
+        low, median, high = (figure(spread[key], 3) for key in ("2.5%", "50%", "97.5%"))
+        return f"The median R0 is {median}, and 95% of the samples lie from {low} to {high}."
     text = (
         f"The bifurcation is backward in {result.backward_fraction:.1%} of the samples, and "
         f"{result.bistable_fraction:.1%} are bistable."
@@ -32,7 +35,7 @@ def summary(result: Ensemble) -> Summary:
     source = "given draws" if result.seed is None else f"Latin hypercube, seed {result.seed}"
     facts = [("Samples", f"{result.samples:,} ({source})"), ("Varying", result.vary)]
     tables = []
-    if result.failed is not None:
+    if result.backward_fraction is not None:
         facts.append(("Failed", f"{result.failed:,}"))
         facts.append(("With an R0^c", f"{result.r0_critical_fraction:.1%}"))
     if quantiles := result.r0_critical_quantiles:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from continuation.output.summary import Summary, Table, assignments, named_columns
+from continuation.output.summary import Summary, Table, assignments, figure, named_columns
 from continuation.results.equilibria import Equilibria
 
 
@@ -20,11 +20,16 @@ def summary(result: Equilibria) -> Summary:
     verdict = f"Found {len(result)} {noun}, {stable} stable."
     if stable > 1:
         verdict += " Which one is reached depends on the initial state."
-    tables = [Table(["Equilibrium", "stability", "state"], rows)] if rows else []
+    headings = ["Equilibrium", "stability", "state"]
+    if result.fractions:
+        headings[-1:] = ["fractions", "growth rate"]
+        rows = [[*row, figure(each.growth_rate)] for row, each in zip(rows, result, strict=True)]
+    tables = [Table(headings, rows)] if rows else []
     return Summary(result.model.name, [], verdict, tables)
 
 
 def columns(result: Equilibria) -> dict[str, Any]:
-    own = [(name, [getattr(each, name) for each in result]) for name in ("kind", "stable")]
-    users = [(name, [each.state[name] for each in result]) for name in result.model.states]
+    names = ["kind", "stable", *["growth_rate"] * result.fractions]
+    own = [(name, [getattr(each, name) for each in result]) for name in names]
+    users = [(name, [each.state[name] for each in result]) for name in result._states]
     return named_columns(own, users)

@@ -15,6 +15,7 @@ CURVE_NAMES = {
     "invasion": "invasion",
     "branch_point": "branch point",
     "corner": "corner",
+    "extinction": "host extinction",
     "direction_boundary": "a = 0, holding R0 = 1",
 }
 _REASONS = REASONS | {"met_branch": "states reach zero", "neutral_saddle": "Bogdanov-Takens point"}
@@ -59,7 +60,7 @@ def _verdict(result: Plane) -> str:
     if result.direction_regions:
         backward = sum(each.share for each in backward_regions(result))
         sentences.append(
-            f"With {result.model.transmission} set so that R0 = 1, the bifurcation is backward in "
+            f"With {result.model.r0_parameter} set so that R0 = 1, the bifurcation is backward in "
             f"{backward:.0%} of the picture."
         )
     if result.warnings:
@@ -132,5 +133,5 @@ def columns(result: Plane) -> dict[str, Any]:
     }
     names = dict.fromkeys([*result.vary, *(name for curve in curves for name in curve.parameters)])
     users = {name: joined(curve.parameters.get(name) for curve in curves) for name in names}
-    users |= {name: joined(curve.states[name] for curve in curves) for name in result.model.states}
+    users |= {name: joined(curve.states[name] for curve in curves) for name in result._states}
     return named_columns(own.items(), users.items())

@@ -8,12 +8,21 @@ from continuation.results.threshold import R0Result
 _LONGEST_FORMULA = 160
 _FORMULAS_LISTED = 6
 _ZERO_STATE = ("disease_free", "0")
+NO_R0 = "This model has no R0: the note says why."
 
 
 def facts(result: R0Result) -> list[tuple[str, str]]:
     if result.disease_free is None:
         return []
     rows = [("R0", figure(result.r0)), ("Disease-free state", assignments(result.disease_free))]
+    if result.growth_rate is not None:
+        rows.append(("Growth rate without infection", figure(result.growth_rate)))
+    outbreak = {
+        "Effective R at the start": result.r_effective,
+        "Final size (share ever infected)": result.final_size,
+        f"Peak of {result.state}": result.peak,
+    }
+    rows += [(label, figure(value)) for label, value in outbreak.items() if value is not None]
     for state, text in list((result.new_infections or {}).items())[:_FORMULAS_LISTED]:
         shown = text if len(text) <= _LONGEST_FORMULA else text[:_LONGEST_FORMULA] + " ..."
         rows.append((f"New infections, {state}", shown))
@@ -27,14 +36,25 @@ def facts(result: R0Result) -> list[tuple[str, str]]:
 
 
 def threshold_tables(result: R0Result) -> list[Table]:
-    """Only where there is more to say than the one threshold."""
-    if [each.parameter for each in result.thresholds] in ([], [result.threshold]):
-        return []
-    rows = [
-        [", ".join(each.infected), figure(each.parameter), figure(each.r0), each.direction or "-"]
-        for each in result.thresholds
+    """Only where there is more to say than the one R0 and the one threshold."""
+    strains = [
+        [", ".join(each.infected), figure(each.r0), figure(each.invasion)]
+        for each in result.strains or ()
     ]
-    return [Table(["Threshold of", str(result.vary), "R0", "direction"], rows)]
+    states = [
+        [assignments(each.state), figure(each.r0)] for each in result.disease_free_states or ()
+    ]
+    has_one = [each.parameter for each in result.thresholds] in ([], [result.threshold])
+    thresholds = [
+        [", ".join(each.infected), figure(each.parameter), figure(each.r0), each.direction or "-"]
+        for each in (() if has_one else result.thresholds)
+    ]
+    tables = [
+        Table(["Strain", "own R0", "invasion number"], strains),
+        Table(["Stable disease-free state", "R0"], states),
+        Table(["Threshold of", str(result.vary), "R0", "direction"], thresholds),
+    ]
+    return [table for table in tables if table.rows]
 
 
 def formula_tables(result: R0Result) -> list[Table]:
@@ -73,10 +93,32 @@ def r0_sentence(result: R0Result) -> str:
     return f"R0 = {shown}, so a few cases {'spread' if result.r0 > 1 else 'die out'}."
 
 
+def reading_sentences(result: R0Result) -> list[str]:
+    """What there is to say of an outbreak, of several disease-free states, and of strains."""
+    sentences = []
+    if result.final_size is not None:
+        sentences.append(
+            f"This outbreak infects {figure(100 * result.final_size, 4)}% of the population, and "
+            f"{result.state} peaks at {figure(result.peak, 4)}."
+        )
+    if states := result.disease_free_states:
+        numbers = " and ".join(figure(each.r0, 4) for each in states)
+        sentences.append(
+            f"There are {len(states)} stable disease-free states, with R0 = {numbers}."
+        )
+    if strains := result.strains:
+        own = (f"{figure(each.r0, 4)} ({', '.join(each.infected)})" for each in strains)
+        sentences.append(f"R0 is the largest of the strains' own: {', '.join(own)}.")
+    return sentences
+
+
 def summary(result: R0Result) -> Summary:
-    verdict = f"{r0_sentence(result)} {direction_sentence(result)}"
+    if result.r0 is None:
+        return Summary(result.model.name, [], f"{NO_R0} `diagram` draws its equilibria.")
+    sentences = [r0_sentence(result), *reading_sentences(result), direction_sentence(result)]
     if result.direction == "backward":
-        verdict += " Infection can persist below R0 = 1; a diagram shows how far."
+        sentences.append("Infection can persist below R0 = 1; a diagram shows how far.")
+    verdict = " ".join(sentences)
     tables = threshold_tables(result) + formula_tables(result)
     return Summary(result.model.name, facts(result), verdict, tables)
 

@@ -1,0 +1,85 @@
+"""Each strain's own R0, and whether it can invade where the others are endemic."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from continuation.analysis import seeds
+from continuation.analysis.conservation import find_totals, hold_totals
+from continuation.analysis.equilibria import search
+from continuation.analysis.next_generation import number_of, spectral_radius
+from continuation.analysis.problem import Problem, pose
+from continuation.analysis.threshold import Survey
+from continuation.results.diagram import Branch, StrainAxis
+from continuation.results.threshold import Strain
+from continuation.structure.strains import StrainStates, absent_without
+
+
+def strain_fields(survey: Survey) -> dict[str, Any]:
+    """`strains` is None for a model with only one."""
+    strains, names = survey.problem.reduction.strains, survey.problem.model.states
+    if len(strains) < 2:
+        return {"strains": None}
+    invasions = [None] * len(strains) if survey.continuum else _invasions(survey.problem)
+    found = (
+        Strain(infected=tuple(names[i] for i in each.states), r0=own_r0(survey, each), invasion=k)
+        for each, k in zip(strains, invasions, strict=True)
+    )
+    return {"strains": tuple(found)}
+
+
+def own_r0(survey: Survey, strain: StrainStates) -> float | None:
+    reproduction, infected = survey.reproduction, survey.problem.infected_indices
+    reproduction.number_at(survey.disease_free)  # The matrices are those of the last call.
+    block = np.ix_(*[[infected.index(i) for i in strain.cycle]] * 2)
+    matrices = reproduction.matrices
+    return spectral_radius(matrices.new_infections[block], matrices.transfers[block])
+
+
+def _invasions(surveyed: Problem) -> list[float | None]:
+    reduction, numbers = surveyed.reduction, []
+    with pose(surveyed.model) as problem:
+        hold_totals(problem, find_totals(problem, for_any_value=False).always)
+        points = search(problem, negative=False)
+        for strain in reduction.strains:
+            residents = [i for other in reduction.strains if other != strain for i in other.cycle]
+            absent = absent_without(reduction.active_rates, reduction.infected, residents)
+            # A strain that the others give rise to is never absent, and so does not invade.
+            x = _resident_state(problem, points, absent) if strain.cycle[0] in absent else None
+            splits = reduction.invasion_splits(absent)
+            numbers.append(None if x is None else number_of(splits, absent, x, problem.values))
+    return numbers
+
+
+def _resident_state(
+    problem: Problem, points: list[np.ndarray], absent: Sequence[int]
+) -> list[float] | None:
+    """The endemic state without `absent` that is nearest to stable; of several, the largest."""
+    present = np.delete(np.arange(problem.size), absent)
+
+    def growing(x: np.ndarray) -> int:
+        problem.evaluate(x)
+        block = np.nan_to_num(problem.system.jacobian[np.ix_(present, present)])
+        values = sorted(np.linalg.eigvals(block), key=abs)[len(problem.system.totals) :]
+        return sum(value.real > 0.0 for value in values)
+
+    candidates = [
+        x
+        for x in reversed(points)
+        if problem.has_infection(x) and not x[list(absent)].any() and seeds.prepare(problem, x)
+    ]
+    return min(candidates, key=growing).tolist() if candidates else None
+
+
+def strain_axis(survey: Survey, branches: Sequence[Branch]) -> StrainAxis:
+    """`survey` is of one strain."""
+    assert survey.principal is not None
+    own = [survey.principal.parameter, survey.problem.value]
+    values = np.unique(np.concatenate([own, *(branch.parameter for branch in branches)]))
+    return StrainAxis(
+        infected=survey.principal.infected,
+        own=survey.reproduction.number,
+        parameter=values,
+        r0=survey.reproduction.along(values),
+    )

@@ -1,0 +1,20 @@
+"""The result of `check`."""
+
+from dataclasses import dataclass
+
+from continuation.results.base import Record, Result
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Unbalanced(Record):
+    """A `term` in the equation of `state` that leaves for nowhere, or arrives from nowhere."""
+
+    state: str
+    term: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Check(Result):
+    command = "check"
+
+    unbalanced: tuple[Unbalanced, ...]

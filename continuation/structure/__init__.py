@@ -1,0 +1,1 @@
+"""What the equations say before any solving. `reduction.reduced` is the way in."""

@@ -1,0 +1,85 @@
+"""Match what leaves one state with what arrives in another."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from continuation.structure.terms import Factors, Term
+
+Equations = Sequence[Sequence[Term]]
+
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Flow:
+    """`term` is in the equation of the state `target`."""
+
+    source: int
+    target: int
+    term: Term
+
+
+class Flows:
+    """The flows of some equations, with their terms indexed by shape.
+
+    A loss goes to the states that other equations read before any goes to a counter. So a count of
+    cases, which repeats a flow, is told from the dead, who receive one.
+    """
+
+    def __init__(
+        self, equations: Equations, infected: frozenset[int], counters: frozenset[int] = frozenset()
+    ) -> None:
+        self.equations, self.infected = equations, infected
+        self._by_shape: dict[tuple[bool, Factors], list[tuple[int, Term]]] = defaultdict(list)
+        for state, equation in enumerate(equations):
+            for term in equation:
+                self._by_shape[term.positive, term.shape].append((state, term))
+        self.transfers: list[Flow] = []
+        self.matched: set[tuple[int, Term]] = set()
+        for (positive, shape), gains in list(self._by_shape.items()):
+            if positive:
+                self._match(sorted(gains, key=lambda each: each[0] in counters), shape)
+
+    def of_shape(self, shape: Factors, positive: bool) -> Sequence[tuple[int, Term]]:
+        return self._by_shape.get((positive, shape), ())
+
+    def states_with(self, shape: Factors, positive: bool) -> set[int]:
+        return {state for state, _ in self.of_shape(shape, positive)}
+
+    def _match(self, gains: list[tuple[int, Term]], shape: Factors) -> None:
+        # Where a cell and a virion are both used up, it is the cell that moves on.
+        losses = sorted(self.of_shape(shape, False), key=lambda each: each[0] in self.infected)
+        left: dict[Factors, list[tuple[int, Term, float]]] = defaultdict(list)
+        for source, loss in losses:
+            left[loss.factors].append((source, loss, loss.weight))
+        for target, gain in gains:
+            for k, (source, loss, weight) in enumerate(left[gain.factors]):
+                if source != target and gain.weight <= weight * (1 + _ROUNDING):
+                    left[gain.factors][k] = (source, loss, weight - gain.weight)
+                    self.transfers.append(Flow(source, target, gain))
+                    self.matched |= {(source, loss), (target, gain)}
+                    break
+
+    def shares(self) -> list[Flow]:
+        """Gains such as p*k*E, of a loss k*E that goes nowhere else. Bursts look the same."""
+        return [
+            Flow(source, target, gain)
+            for target, equation in enumerate(self.equations)
+            for gain in equation
+            if gain.positive and (target, gain) not in self.matched
+            for source, loss in self.of_shape(gain.shape, False)
+            if source != target and (source, loss) not in self.matched and gain.scales(loss)
+        ]
+
+
+def connected(size: int, links: Iterable[Iterable[int]]) -> list[frozenset[int]]:
+    """For each state, those that the links join it to, itself included."""
+    groups = [{state} for state in range(size)]
+    for link in links:
+        largest, *others = sorted((groups[state] for state in link), key=len, reverse=True)
+        for state in (state for other in others if other is not largest for state in [*other]):
+            largest.add(state)
+            groups[state] = largest
+    frozen = {id(group): frozenset(group) for group in {id(g): g for g in groups}.values()}
+    return [frozen[id(group)] for group in groups]

@@ -1,0 +1,99 @@
+"""One outbreak: infection that can only spread where nothing refills the susceptible."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+from continuation.model import graph
+from continuation.model.graph import STATE, ZERO, Node
+from continuation.structure.populations import Populations
+from continuation.structure.strains import InfectionGraph
+from continuation.structure.terms import Term, signed_sum
+
+
+def _sum(terms: Sequence[Term] | set[Term]) -> Node:
+    return signed_sum((term.positive, term.node) for term in terms)
+
+
+class Outbreak:
+    """`closed` holds the states of the populations that nothing refills."""
+
+    def __init__(self, populations: Populations) -> None:
+        self._populations = populations
+        self._pools = {pool.state: pool for pool in populations.infections.pools}
+        self.closed = frozenset().union(*filter(self._is_closed, populations))
+
+    def _is_closed(self, population: frozenset[int]) -> bool:
+        populations = self._populations
+        if population & (populations.susceptible - populations.infected):
+            return not populations.is_refilled(population)
+        return any(self._only_drains(state) for state in population & self._pools.keys())
+
+    def _only_drains(self, state: int) -> bool:
+        """Whether all who leave a pool, such as N - I - R, stay in the states that it excludes."""
+        flows, new = self._populations.flows, self._populations.new_infections[state]
+        held = frozenset().union(*(term.needs for term in new))
+        return self._populations.of[state] <= held and all(
+            term.positive or term in new or (member, term) in flows.matched
+            for member in held
+            for term in flows.equations[member]
+        )
+
+    def burns_out(self, rates: Sequence[Node]) -> bool:
+        """Whether no strain can persist in the other populations alone."""
+        if not self.closed:
+            return False
+        populations = self._populations
+        others = sorted(populations.infected - self.closed)
+        gone = {graph.variable(STATE, i): ZERO for i in populations.infected & self.closed}
+        new = graph.substitute([_sum(populations.new_infections[i]) for i in others], gone)
+        return not others or not InfectionGraph(graph.substitute(rates, gone), others).strains(new)
+
+    def at_rest(self, rates: Sequence[Node]) -> list[Node]:
+        """The rates, less what happens in the closed populations even without infection."""
+        absent = {graph.variable(STATE, i): ZERO for i in self._populations.infected}
+        drift = graph.substitute(rates, absent)
+        return [
+            rate - drift[i] if i in self.closed - self._populations.infected else rate
+            for i, rate in enumerate(rates)
+        ]
+
+    @cached_property
+    def origins(self) -> dict[int, list[int]]:
+        """For each state that only infection fills, the susceptible states that it draws on."""
+        return {i: self._populations.origins(i) for i in sorted(self._populations.once_infected)}
+
+    def before(self, initial: Sequence[float]) -> list[float]:
+        """The initial values with everyone whom infection has moved put back."""
+        state = list(initial)
+        for i, origins in self.origins.items():
+            total = sum(initial[k] for k in origins)
+            for k in origins:
+                state[k] += initial[i] * (initial[k] / total if total else 1 / len(origins))
+            state[i] = 0.0
+        return state
+
+    @cached_property
+    def first_infections(self) -> Node:
+        """The rate at which members of the closed populations are infected for the first time."""
+        populations = self._populations
+        naive = self.closed - populations.once_infected
+        shapes = {f.term.shape for f in populations.infections.contacts if f.source in naive}
+        taken = [t for i in naive for t in populations.flows.equations[i] if t.shape in shapes]
+        pooled = [_sum(populations.new_infections[i]) for i in self._closed_pools]
+        return graph.total(pooled) - _sum(taken)
+
+    @cached_property
+    def size(self) -> Node:
+        """Of the closed populations, at a state without infection."""
+        states = (graph.variable(STATE, i) for i in self.closed - self._populations.once_infected)
+        sizes = (self._pools[i].size for i in self._closed_pools)
+        return graph.total([*states, *sizes])
+
+    @property
+    def _closed_pools(self) -> list[int]:
+        populations = self._populations
+        return [
+            i
+            for i in sorted(self.closed & self._pools.keys())
+            if not populations.of[i] & (populations.susceptible - populations.infected)
+        ]

@@ -1,0 +1,100 @@
+"""Who belongs together, who has never been infected, and whether anything refills them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+
+from continuation.structure.flows import Flow, Flows, connected
+from continuation.structure.infections import Infections
+from continuation.structure.terms import Term
+
+
+class Populations:
+    """`of[state]` is the population that holds a state: hosts, vectors, or a pathogen alone."""
+
+    def __init__(self, flows: Flows, totals: Iterable[frozenset[int]]) -> None:
+        self.flows, self.infected, self.infections = flows, flows.infected, Infections(flows)
+        self.size = len(flows.equations)
+        moves = [*flows.transfers, *self.infections.contacts]
+        sure = [*((flow.source, flow.target) for flow in moves), *totals]
+        linked = {state for link in sure for state in link}
+        # What an infected cell's death releases is not that cell.
+        shares = [f for f in flows.shares() if f.target in linked or f.target not in self.infected]
+        self.moves: Sequence[Flow] = [*moves, *shares]
+        self.of = connected(self.size, [*sure, *((flow.source, flow.target) for flow in shares)])
+        self.susceptible = frozenset(flow.source for flow in self.infections.contacts)
+
+    def __iter__(self) -> Iterator[frozenset[int]]:
+        return iter(dict.fromkeys(self.of))
+
+    @cached_property
+    def new_infections(self) -> dict[int, set[Term]]:
+        return {state: self.infections.terms(state) for state in self.infected}
+
+    @cached_property
+    def inflows(self) -> list[list[Term]]:
+        """Each state's gains, but for those that only reduce a loss, as in -(1 - p)*k*E."""
+        reduced = {t.shape for each in self.new_infections.values() for t in each if not t.positive}
+        return [
+            [
+                term
+                for term in equation
+                if term.positive and not (state in term.needs and term.shape in reduced)
+                if not any(term.scales(loss) for loss in losses)
+            ]
+            for state, equation in enumerate(self.flows.equations)
+            for losses in [[term for term in equation if not term.positive]]
+        ]
+
+    @cached_property
+    def once_infected(self) -> frozenset[int]:
+        """The infected states, and those that only infection can fill."""
+        everyone = frozenset(range(self.size))
+        left = self._unreached(everyone)
+        # In a closed circle, as in SIRS, the susceptible come first.
+        firsts = [each & self.susceptible for each in self if each & self.susceptible <= left]
+        return self._unreached(left.difference(*firsts))
+
+    def _unreached(self, empty: frozenset[int]) -> frozenset[int]:
+        while True:
+            before = empty
+            for state in sorted(empty - self.infected):
+                others, inflows = empty - {state}, self.inflows[state]
+                if not (inflows and all(term.vanishes(others) for term in inflows)):
+                    empty = others
+            if empty == before:
+                return empty
+
+    def is_refilled(self, population: frozenset[int]) -> bool:
+        """By births, arrivals, recovery or waning."""
+        naive = population - self.once_infected
+        internal = {(flow.target, flow.term) for flow in self.moves if flow.source in naive}
+        return any(
+            (state, term) not in internal or not term.needs & naive
+            for state in naive & self._leading_to(self.susceptible)
+            for term in self.inflows[state]
+        )
+
+    def _leading_to(self, states: frozenset[int]) -> frozenset[int]:
+        while more := {f.source for f in self.moves if f.target in states} - states:
+            states |= more
+        return states
+
+    def origins(self, state: int) -> list[int]:
+        """The nearest susceptible states upstream. One that another of them fills is left out."""
+        naive, seen, front = self.susceptible - self.once_infected, {state}, {state}
+        while front and not front & naive:
+            front = {flow.source for flow in self.moves if flow.target in front} - seen
+            seen |= front
+        found = front & naive or self.of[state] & naive
+        filled = {flow.target for flow in self.moves if flow.source in found}
+        return sorted(found - filled or found)
+
+    def unlisted_carriers(self) -> list[tuple[int, int]]:
+        """Pairs of a state that is not listed as infected, and an infected one that it feeds."""
+        return [
+            (carrier, state)
+            for state in sorted(self.infected)
+            for term in self.inflows[state]
+            if not term.vanishes(self.infected)
+            for carrier in sorted(term.needs & self.once_infected)
+        ]

@@ -1,0 +1,51 @@
+"""Totals that hold only where they start, as s + i + r = 1 does in a model of proportions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from continuation.model import graph
+from continuation.model.graph import ONE, PARAMETER, STATE, Node
+from continuation.model.sizes import magnitudes
+from continuation.structure.terms import Term, signed_sum
+
+_TRIALS, _MOST_CANDIDATES = 40, 20
+_ROUNDING, _NUDGE = 1e-12, 1e-4
+
+
+def fragile_total(
+    change: Sequence[Term], members: Sequence[int], states: int, parameters: int
+) -> Node | None:
+    """The value at which the members' total, with the terms `change`, stays but may not return.
+
+    It is a number or a parameter. A total that always attracts needs no imposing, and gives None.
+    """
+    is_linear = all(sum(abs(power) for _, power in term.shape) <= 1 for term in change)
+    if is_linear or len(members) < 2:
+        return None
+    rate = signed_sum((term.positive, term.node) for term in change)
+    named = [graph.variable(PARAMETER, k) for k in sorted(graph.inputs_used([rate], PARAMETER))]
+    typed = [graph.constant(float(f"{w:.12g}")) for t in change for w in (t.weight, 1 / t.weight)]
+    for candidate in list(dict.fromkeys([ONE, *typed, *named]))[:_MOST_CANDIDATES]:
+        if _stays_but_may_repel(rate, candidate, members, states, parameters):
+            return candidate
+    return None
+
+
+def _stays_but_may_repel(
+    rate: Node, total: Node, members: Sequence[int], states: int, parameters: int
+) -> bool:
+    generator, roots, repels = np.random.default_rng(0), [rate, *magnitudes([rate])], False
+    shifted = graph.substitute(
+        [rate], {(x := graph.variable(STATE, i)): x * graph.constant(1 + _NUDGE) for i in members}
+    )
+    for _ in range(_TRIALS):
+        # Parameters stay below 1, since some are proportions.
+        values = (10 ** generator.uniform(-3, 0, parameters)).tolist()
+        point = generator.uniform(0.1, 1, states)
+        point[members] *= graph.evaluate([total], [], values)[0] / point[members].sum()
+        on, size, above = graph.evaluate([*roots, *shifted], point.tolist(), values)
+        if not abs(on) <= _ROUNDING * size:
+            return False
+        repels = repels or above > _ROUNDING * size
+    return repels

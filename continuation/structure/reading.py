@@ -1,0 +1,132 @@
+"""All that an epidemic model's equations say, whatever the values of its parameters."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+
+from continuation.errors import InputError
+from continuation.model import graph
+from continuation.model.graph import PARAMETER, STATE, ZERO, Node
+from continuation.model.structure import Structure
+from continuation.structure import shares
+from continuation.structure.balance import unbalanced_terms
+from continuation.structure.counters import counters
+from continuation.structure.flows import Flows
+from continuation.structure.infections import Infections, Scope
+from continuation.structure.outbreak import Outbreak
+from continuation.structure.populations import Populations
+from continuation.structure.terms import Expansion
+
+Split = tuple[Node, Node]
+
+
+class Reading:
+    """The parameters `zeros` switch their terms off: with w = 0, an SIRS model is an SIR model.
+
+    F and the balance of the terms are read from the equations as written, with none switched off.
+    """
+
+    def __init__(
+        self, structure: Structure, listed: tuple[int, ...], zeros: frozenset[int]
+    ) -> None:
+        self.structure, self.listed = structure, listed
+        self.whole = read(structure, listed, frozenset()) if zeros else self
+        off = {graph.variable(PARAMETER, k): ZERO for k in zeros}
+        self.rates = graph.substitute(structure.rates, off) if zeros else structure.rates
+        unread = counters(self.rates)
+        self.counters = frozenset() if unread >= set(listed) else unread
+        self.kept = [i for i in range(len(self.rates)) if i not in self.counters]
+        self.infected = tuple(i for i in listed if i not in self.counters)
+        self.expansion = Expansion(self.rates)
+        flows = Flows(self.expansion.equations, frozenset(listed), self.counters)
+        self.populations = Populations(flows, self.expansion.totals)
+
+    @cached_property
+    def outbreak(self) -> Outbreak:
+        return Outbreak(self.populations)
+
+    @cached_property
+    def is_outbreak(self) -> bool:
+        return not self.arrivals and self.outbreak.burns_out(self.rates)
+
+    @cached_property
+    def arrivals(self) -> list[int]:
+        """The infected states that are fed even when all of them are empty."""
+        infected, inflows = frozenset(self.listed), self.populations.inflows
+        return [i for i in self.infected if not all(t.vanishes(infected) for t in inflows[i])]
+
+    @cached_property
+    def fractions(self) -> list[shares.Shares]:
+        return [] if self.is_outbreak else shares.fractions(self.populations, self.rates, self.kept)
+
+    @cached_property
+    def proportions(self) -> list[shares.Shares]:
+        count = len(self.structure.parameters)
+        return [] if self.is_outbreak else [*shares.proportions(self.populations, self.kept, count)]
+
+    @cached_property
+    def is_linear_without_infection(self) -> bool:
+        """Then there is at most one isolated disease-free state."""
+        infected = frozenset(self.listed)
+        return all(
+            term.vanishes(infected)
+            or [(f.op, power) for f, power in term.shape] in ([], [(STATE, 1)])
+            for state in self.kept
+            for term in self.expansion.equations[state]
+        )
+
+    @cached_property
+    def unbalanced(self) -> list[tuple[str, str]]:
+        """Each state's name with a term, as typed, that has no counterpart."""
+        if self.whole is not self:
+            return self.whole.unbalanced
+        names, found = list(self.structure.states), []
+        for state, terms in unbalanced_terms(self.populations, self.counters).items():
+            pieces = self.expansion.pieces(self.rates[state], terms.__contains__)
+            texts = self.structure.text_of([node for _, node, chosen in pieces if chosen])
+            found += [(names[state], text) for text in texts]
+        return found
+
+    @cached_property
+    def carriers(self) -> list[tuple[int, int]]:
+        return self.populations.unlisted_carriers()
+
+    def require_carriers_listed(self) -> None:
+        if not self.carriers:
+            return
+        names = list(self.structure.states)
+        missing = [names[i] for i in dict.fromkeys(carrier for carrier, _ in self.carriers)]
+        listed = ",".join([*missing, *(names[i] for i in self.listed)])
+        raise InputError(
+            f"equation {names[self.carriers[0][1]]}: it is fed by {missing[0]}, which only "
+            "infection fills, so R0 must count that state too. Add it to `infected`, or use "
+            f"--infected {listed}"
+        )
+
+    def splits(self, states: Sequence[int], scope: Scope) -> list[Split]:
+        """F and V for each of `states`, with rate = F - V."""
+        whole = self.whole
+        if not self.structure.new_infections:
+            return whole._derived(whole.populations.infections, states, scope)
+        return [whole._as_given(i, self.structure.new_infections.get(i, ZERO)) for i in states]
+
+    def invasion_splits(self, absent: Sequence[int]) -> list[Split]:
+        """Where other strains are endemic, their hosts count among the uninfected."""
+        whole = self.whole
+        flows = Flows(whole.expansion.equations, frozenset(absent), whole.counters)
+        return whole._derived(Infections(flows), absent, Scope.CONTACTS)
+
+    def _derived(self, infections: Infections, states: Iterable[int], scope: Scope) -> list[Split]:
+        return [
+            self.expansion.split(self.rates[i], infections.terms(i, scope).__contains__)
+            for i in states
+        ]
+
+    def _as_given(self, state: int, new: Node) -> Split:
+        """V is found by terms where possible: subtraction loses as many digits as R0 has."""
+        given = set(self.expansion.terms(new))
+        if given <= set(self.expansion.equations[state]):
+            return new, self.expansion.split(self.rates[state], given.__contains__)[1]
+        return new, new - self.rates[state]
+
+
+read = lru_cache(maxsize=64)(Reading)

@@ -1,0 +1,198 @@
+"""Rewrite an epidemic model as one that the solver handles: one with isolated equilibria."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import Any
+
+from continuation.model import graph
+from continuation.model.graph import ONE, STATE, ZERO, Node
+from continuation.model.model import Model
+from continuation.structure.balance import unbalanced_note
+from continuation.structure.infections import Scope
+from continuation.structure.reading import Reading, Split, read
+from continuation.structure.shares import Shares
+from continuation.structure.strains import InfectionGraph, StrainStates
+from continuation.structure.totals import conserved
+
+# Initial values that are this near to a total were meant to add up to it.
+_ROUGHLY = 0.05
+
+
+class Reduction:
+    """The rewritten equations. `kept[k]` is the written model's index of their state k."""
+
+    def __init__(self, reading: Reading, shares: tuple[Shares, ...]) -> None:
+        self.reading, self.shares = reading, shares
+        written, names = reading.structure, list(reading.structure.states)
+        self.kept = list(range(len(names))) if reading.is_outbreak else reading.kept
+        self.left_out = tuple(name for i, name in enumerate(names) if i not in self.kept)
+        self.infected = tuple(map(self.kept.index, reading.infected))
+        self.infected_names = tuple(names[i] for i in reading.infected)
+        self._renamed = {graph.variable(STATE, i): ZERO for i in range(len(names))}
+        self._renamed |= {
+            graph.variable(STATE, i): graph.variable(STATE, k) for k, i in enumerate(self.kept)
+        }
+        self._dilution = {
+            i: graph.variable(STATE, i) * each.growth for each in shares for i in each.states
+        }
+        rates = reading.outbreak.at_rest(written.rates) if reading.is_outbreak else written.rates
+        rates = self.renumbered([rates[i] - self._dilution.get(i, ZERO) for i in self.kept])
+        kept_names = [names[i] for i in self.kept]
+        self.structure = written if rates == written.rates else written.rewritten(kept_names, rates)
+        self.fractions = [each for each in shares if each.are_fractions]
+        self.imposed = [{self.kept.index(i) for i in each.counted} for each in shares]
+        self.notes = [*self._notes(names)]
+
+    def renumbered(self, nodes: Sequence[Node]) -> list[Node]:
+        return graph.substitute(nodes, self._renamed)
+
+    def _notes(self, names: list[str]) -> Iterable[str]:
+        if self.reading.unbalanced:
+            yield unbalanced_note(self.reading.unbalanced)
+        if self.left_out:
+            yield (
+                f"No equation reads {', '.join(self.left_out)}, so equilibria leave "
+                f"{'it' if len(self.left_out) == 1 else 'them'} out. Time courses keep every state."
+            )
+        for each in self.shares:
+            total = " + ".join(names[i] for i in each.counted)
+            if each.are_fractions:
+                yield (
+                    f"The total {total} has no size to settle at, so "
+                    f"{', '.join(names[i] for i in each.states)} are given as fractions of it."
+                )
+            else:
+                (value,) = self.reading.structure.text_of([each.total])
+                yield f"The equations keep {total} = {value} only if it starts so; it is imposed."
+
+    def splits(self, scope: Scope) -> list[Split]:
+        """F and V of each infected state, in the rewritten model."""
+        infected = self.reading.infected
+        return self._rewritten(infected, self.reading.splits(infected, scope))
+
+    def invasion_splits(self, absent: Sequence[int]) -> list[Split]:
+        written = [self.kept[k] for k in absent]
+        return self._rewritten(written, self.reading.invasion_splits(written))
+
+    def _rewritten(self, states: Sequence[int], splits: Sequence[Split]) -> list[Split]:
+        new = self.renumbered([each[0] for each in splits])
+        rest = [v + self._dilution.get(i, ZERO) for i, (_, v) in zip(states, splits, strict=True)]
+        return list(zip(new, self.renumbered(rest), strict=True))
+
+    @cached_property
+    def active_rates(self) -> list[Node]:
+        """Of the kept states, without the terms that are switched off."""
+        return self.renumbered([self.reading.rates[i] for i in self.kept])
+
+    @cached_property
+    def infection_graph(self) -> InfectionGraph:
+        return InfectionGraph(self.active_rates, self.infected)
+
+    @cached_property
+    def strains(self) -> list[StrainStates]:
+        return self.infection_graph.strains([new for new, _ in self.splits(Scope.GROWTH)])
+
+    def growth_rate(self, state: Sequence[float], values: Sequence[float]) -> float | None:
+        """Of the population that holds the first infected state, if any is in fractions."""
+        if not self.fractions:
+            return None
+        first = max(self.fractions, key=lambda each: self.reading.infected[0] in each.states)
+        return graph.evaluate(self.renumbered([first.growth]), state, values)[0]
+
+    def start(self, initial: Sequence[float], values: Sequence[float]) -> list[float]:
+        """The rewritten model's initial values."""
+        if self.reading.is_outbreak:
+            return self.reading.outbreak.before(initial)
+        state = list(initial)
+        for each in self.shares:
+            (total,) = graph.evaluate([each.total], [], values)
+            if not any(state[i] for i in each.counted):
+                state[min(each.counted, key=self.reading.listed.__contains__)] = total
+            factor = total / (sum(state[i] for i in each.counted) or 1.0)
+            for i in each.states:
+                state[i] *= factor
+        return [state[i] for i in self.kept]
+
+
+_reduction = lru_cache(maxsize=64)(Reduction)
+
+
+class ReducedModel(Model):
+    """The rewritten equations at a model's values. Only parameters in `free` may be changed."""
+
+    reduction: Reduction
+    free: tuple[str, ...]
+    _written: Model
+
+    @property
+    def written(self) -> Model:
+        """As its author gave it, at these values."""
+        model = self._written.__copy__()
+        model._values = self._values
+        return model
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.written.to_dict()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return reduced, (self.written, self.free)
+
+
+def reduced(model: Model, free: Iterable[str | None] = ()) -> Model:
+    """The model to solve, whatever values the parameters `free` take. Only an epidemic changes."""
+    if isinstance(model, ReducedModel) or not model.infected:
+        return model
+    names, values = tuple(filter(None, free)), list(model.parameters.values())
+    reading = reading_of(model, names)
+    reading.require_carriers_listed()
+    shares = _shares(model, reading, names) if reading.fractions or reading.proportions else ()
+    twin = object.__new__(ReducedModel)
+    twin.__dict__.update(model.__dict__)
+    twin.reduction = reduction = _reduction(reading, shares)
+    twin.free, twin._written, twin.infected = names, model, reduction.infected_names
+    twin._structure = structure = reduction.structure
+    if structure is not model._structure or reading.is_outbreak:
+        twin._equations = {name: model.equations[name] for name in structure.states}
+        start = reduction.start(list(model.initial.values()), values)
+        twin._initial = dict(zip(structure.states, start, strict=True))
+    return twin
+
+
+def reading_of(model: Model, free: Sequence[str] = ()) -> Reading:
+    structure, values = model._structure, model.parameters
+    # A transmission of zero is a value like any other: the model is still that epidemic.
+    zeros = [name for name, value in values.items() if not value and name not in free]
+    off = frozenset(structure.parameters[n] for n in zeros if n not in model.transmission_members)
+    return read(structure, tuple(map(structure.states.__getitem__, model.infected)), off)
+
+
+def reduction_of(model: Model) -> Reduction:
+    solved = reduced(model)
+    assert isinstance(solved, ReducedModel)
+    return solved.reduction
+
+
+def as_written(model: Model) -> Model:
+    return model.written if isinstance(model, ReducedModel) else model
+
+
+def _shares(model: Model, reading: Reading, free: Sequence[str]) -> tuple[Shares, ...]:
+    values, initial = list(model.parameters.values()), list(model.initial.values())
+    given = tuple(None if name in free else value for name, value in model.parameters.items())
+    held = _held_states(reading, given)
+    chosen = [each for each in reading.fractions if held.isdisjoint(each.states)]
+    taken = held.union(*(each.states for each in chosen))
+    for each in reading.proportions:
+        (total,) = graph.evaluate([each.total], [], values)
+        starts_there = abs(sum(initial[i] for i in each.counted) - total) <= _ROUGHLY * total
+        is_meant = starts_there or (each.has_fixed_births and each.total is ONE)
+        if is_meant and taken.isdisjoint(each.states):
+            chosen.append(each)
+    return tuple(chosen)
+
+
+@lru_cache(maxsize=64)
+def _held_states(reading: Reading, values: tuple[float | None, ...]) -> frozenset[int]:
+    """Those in a conserved total, whose size the initial values set."""
+    totals = conserved(_reduction(reading, ()).structure.rates, values)
+    return frozenset(i for i, column in zip(reading.kept, totals.T, strict=True) if column.any())

@@ -1,0 +1,265 @@
+"""Equations as sums of signed terms, the same however they are bracketed, ordered or named.
+
+Parameters and states are taken as positive. A denominator or a function's value is one factor.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from continuation.model import graph
+from continuation.model.graph import STATE, ZERO, Node
+
+Factors = frozenset[tuple[Node, float]]
+# The weight of each sign and product. `2*I - I` stays a gain and a loss.
+_Sum = dict[tuple[bool, Factors], float]
+
+# A longer sum that several terms share, such as a large model's force of infection, is one factor.
+_LONGEST_SHARED = 64
+_LONGEST_PRODUCT = 4096
+_HIGHEST_POWER = 1e3
+
+
+class Generic(Sequence[float]):
+    """Unequal values between 0.3 and 0.7, so that nothing cancels by accident."""
+
+    def __init__(self, offset: float, zeros: frozenset[int] = frozenset()) -> None:
+        self._offset, self._zeros = offset, zeros
+
+    def __getitem__(self, index: int) -> float:  # type: ignore[override]
+        share = (self._offset + 0.618033988749895 * index) % 1.0
+        return 0.0 if index in self._zeros else 0.3 + 0.4 * share
+
+    def __len__(self) -> int:
+        return 0
+
+
+@lru_cache(maxsize=4096)
+def _states_in(factor: Node) -> frozenset[int]:
+    return frozenset(graph.inputs_used([factor], STATE))
+
+
+@lru_cache(maxsize=4096)
+def _is_zero(factor: Node, zeros: frozenset[int]) -> bool:
+    return graph.evaluate([factor], Generic(0.1, zeros), Generic(0.2))[0] == 0.0
+
+
+@dataclass(frozen=True)
+class Term:
+    positive: bool
+    factors: Factors
+    weight: float
+
+    @cached_property
+    def shape(self) -> Factors:
+        """How it depends on the states."""
+        return frozenset(each for each in self.factors if each[0].has_state)
+
+    @cached_property
+    def numerator(self) -> Mapping[Node, float]:
+        return {factor: power for factor, power in self.factors if power > 0}
+
+    @cached_property
+    def rates(self) -> frozenset[Node]:
+        """The factors without states, above the line or below it."""
+        return frozenset(factor for factor, _ in self.factors if not factor.has_state)
+
+    @cached_property
+    def needs(self) -> frozenset[int]:
+        """The states without any one of which it is zero."""
+        few = (each for each in map(_states_in, self.numerator) if len(each) <= _LONGEST_SHARED)
+        return frozenset(i for states in few for i in states if self.vanishes(frozenset([i])))
+
+    @property
+    def node(self) -> Node:
+        """Without its sign."""
+        product = graph.constant(self.weight)
+        for factor, power in self.factors:
+            product = product * graph.apply("pow", factor, graph.constant(power))
+        return product
+
+    def vanishes(self, zeros: frozenset[int]) -> bool:
+        """Whether it is zero when all these states are."""
+        return any(
+            factor.op == STATE or _is_zero(factor, shared)
+            for factor in self.numerator
+            if (shared := _states_in(factor) & zeros)
+        )
+
+    def has(self, factors: Mapping[Node, float]) -> bool:
+        return all(self.numerator.get(each, 0) >= power for each, power in factors.items())
+
+    def scales(self, other: "Term") -> bool:
+        """Whether it is `other` times something, as the second term of (1 - p)*beta*S*I is."""
+        if self.factors == other.factors or not self.has(other.numerator):
+            return False
+        # Every loss from I is a multiple of a bare I.
+        return bool(other.rates) or len(other.numerator) > 1
+
+
+def times(first: Factors, second: Factors, power: float = 1.0) -> Factors:
+    """`first` times `second` to a power."""
+    powers = dict(first)
+    for factor, own in second:
+        powers[factor] = powers.get(factor, 0.0) + power * own
+    return frozenset(each for each in powers.items() if each[1])
+
+
+def _add(total: _Sum, parts: Iterable[tuple[tuple[bool, Factors], float]]) -> _Sum:
+    for (positive, factors), weight in parts:
+        total[positive, factors] = weight = total.get((positive, factors), 0.0) + weight
+        if math.isclose(weight, total.get((not positive, factors), 0.0), rel_tol=1e-14):
+            del total[positive, factors]
+            total.pop((not positive, factors), None)
+    return total
+
+
+def _negated(terms: _Sum) -> _Sum:
+    return {(not positive, factors): weight for (positive, factors), weight in terms.items()}
+
+
+def _alone(factor: Node) -> _Sum:
+    return {(True, frozenset([(factor, 1.0)])): 1.0}
+
+
+def _listed(terms: _Sum) -> list[Term]:
+    return [Term(*key, weight) for key, weight in terms.items()]
+
+
+def net(equations: Iterable[Sequence[Term]]) -> list[Term]:
+    """What is left of the sum of some equations, once transfers between them have cancelled."""
+    weights: dict[Factors, list[float]] = {}
+    for term in (term for equation in equations for term in equation):
+        weights.setdefault(term.factors, []).append(term.weight * (1 if term.positive else -1))
+    sums = ((factors, sum(each), max(each)) for factors, each in weights.items())
+    return [Term(s > 0, factors, abs(s)) for factors, s, most in sums if abs(s) > 1e-14 * most]
+
+
+def signed_sum(parts: Iterable[tuple[bool, Node]]) -> Node:
+    total = ZERO
+    for positive, node in parts:
+        total = total + node if positive else total - node
+    return total
+
+
+class Expansion:
+    """The terms of a model's `equations`, and of any other expression in its symbols."""
+
+    def __init__(self, rates: Sequence[Node]) -> None:
+        self._uses = Counter(arg for node in graph.ordered(rates) for arg in node.args)
+        self._sums: dict[Node, _Sum] = {}
+        self._factors: dict[object, Node] = {}
+        # The states of each denominator that is a plain total, such as S + I + R.
+        self.totals: list[frozenset[int]] = []
+        self.equations = [self.terms(rate) for rate in rates]
+
+    def terms(self, node: Node) -> list[Term]:
+        return _listed(self._expanded(node))
+
+    def _expanded(self, root: Node) -> _Sum:
+        if root not in self._sums:
+            for node in graph.ordered([root]):
+                if node not in self._sums:
+                    self._sums[node] = self._expand(node, [self._sums[arg] for arg in node.args])
+        return self._sums[root]
+
+    def _expand(self, node: Node, args: list[_Sum]) -> _Sum:
+        if node.op == "constant":
+            return {(node.value > 0, frozenset()): abs(node.value)} if node.value else {}
+        if not args:
+            return _alone(node)
+        if node.op == "neg":
+            return _negated(args[0])
+        if node.op in ("add", "sub"):
+            second = args[1] if node.op == "add" else _negated(args[1])
+            total = _add(dict(args[0]), second.items())
+            is_bulky = len(total) > _LONGEST_SHARED and self._uses[node] > 1
+            return self._as_product(total) if is_bulky and all(k[0] for k in total) else total
+        if node.op == "mul":
+            return self._product(*args)
+        if node.op == "div" and args[1]:
+            return self._product(args[0], self._power(args[1], -1.0))
+        if node.op == "pow" and node.args[1].op == "constant":
+            power, is_plain = node.args[1].value, all(positive for positive, _ in args[0])
+            if args[0] and (is_plain or power.is_integer()) and abs(power) < _HIGHEST_POWER:
+                return self._power(args[0], power)
+        key = (node.op, *(frozenset(arg.items()) for arg in args))
+        return _alone(self._factors.setdefault(key, node))
+
+    def _product(self, first: _Sum, second: _Sum) -> _Sum:
+        if len(first) * len(second) > _LONGEST_PRODUCT:
+            first, second = (self._as_product(each) for each in (first, second))
+        return _add(
+            {},
+            (
+                ((sign == other_sign, times(factors, others)), weight * other_weight)
+                for (sign, factors), weight in first.items()
+                for (other_sign, others), other_weight in second.items()
+            ),
+        )
+
+    def _power(self, terms: _Sum, power: float) -> _Sum:
+        (((positive, factors), weight),) = self._as_product(terms).items()
+        size = math.exp(max(min(power * math.log(weight), 700.0), -700.0)) if weight else 1.0
+        return {(positive or power % 2 == 0, times(frozenset(), factors, power)): size}
+
+    def _as_product(self, terms: _Sum) -> _Sum:
+        """With common factors taken out, so that 1 + B/k and k + B leave the same sum."""
+        if len(terms) == 1:
+            return terms
+        powers = [dict(factors) for _, factors in terms]
+        candidates = {f for each in powers for f, power in each.items() if power < 0} | {*powers[0]}
+        least = ((f, min(each.get(f, 0.0) for each in powers)) for f in candidates)
+        common, scale = frozenset(each for each in least if each[1]), max(terms.values()) or 1.0
+        rest = [Term(s, times(f, common, -1), w / scale) for (s, f), w in terms.items()]
+        key = frozenset(rest)
+        if key not in self._factors:
+            self._factors[key] = signed_sum((term.positive, term.node) for term in rest)
+            if all(t.positive and [f.op for f, _ in t.factors] == [STATE] for t in rest):
+                self.totals.append(_states_in(self._factors[key]))
+        return {(True, common | {(self._factors[key], 1.0)}): scale}
+
+    def split(self, rate: Node, chosen: Callable[[Term], bool]) -> tuple[Node, Node]:
+        """The chosen terms, and minus the rest. Brackets open only where they hold both kinds.
+
+        Typed forms are kept, since multiplying out (1 - p) loses digits where p is near 1.
+        """
+        parts: dict[bool, list[tuple[bool, Node]]] = {True: [], False: []}
+        for positive, node, is_chosen in self.pieces(rate, chosen):
+            parts[is_chosen].append((positive == is_chosen, node))
+        return signed_sum(parts[True]), signed_sum(parts[False])
+
+    def pieces(self, rate: Node, chosen: Callable[[Term], bool]) -> list[tuple[bool, Node, bool]]:
+        """Summands as near as possible to those typed: each one's sign, size and kind."""
+        found, pending = [], [(True, rate)]
+        while pending:
+            positive, node = pending.pop()
+            terms = self._expanded(node)
+            is_sum = node.op in ("add", "sub", "neg") and (len(terms) != 1 or node.op == "neg")
+            signed = () if is_sum else _listed(terms if positive else _negated(terms))
+            kinds = set(map(chosen, signed))
+            if (is_sum or len(kinds) > 1) and len(opened := self._open(node)) > (node.op != "neg"):
+                pending += [(sign == positive, part) for sign, part in reversed(opened)]
+            else:
+                found.append((positive, node, kinds == {True}))
+        return found
+
+    def _open(self, node: Node) -> list[tuple[bool, Node]]:
+        if node.op in ("add", "sub"):
+            return [(True, node.args[0]), (node.op == "add", node.args[1])]
+        if node.op == "neg":
+            return [(False, node.args[0])]
+        sides = {"mul": (0, 1), "div": (0,)}.get(node.op, ())
+        sums = [k for k in sides if len(self._expanded(node.args[k])) > 1]
+        if not sums:
+            return [(True, node)]
+        k = max(sums, key=lambda side: node.args[side].has_state)
+        parts = self._open(node.args[k])
+        while len(parts) == 1 and (deeper := self._open(parts[0][1])) != [(True, parts[0][1])]:
+            parts = [(sign == parts[0][0], part) for sign, part in deeper]
+        return [
+            (sign, graph.apply(node.op, *(node.args[0], part) if k else (part, node.args[1])))
+            for sign, part in parts
+        ]
