@@ -28,10 +28,10 @@ def _count(result: ct.Diagram) -> int:
 def diagrams(folder: Path) -> Iterator[Row]:
     for case, name in CASES.items():
         model = ct.load_model(name)
-        result = ct.diagram(model)
+        result = ours.diagram(model)
         if auto.is_installed():
             yield from _beside_auto(case, result, folder / case)
-        default = 1e6 * ours.per_point(partial(ct.diagram, model), ours.is_endemic, _QUICK_REPEATS)
+        default = 1e6 * ours.per_point(partial(ours.diagram, model), ours.is_endemic, _QUICK_REPEATS)
         work = f"Per point, {case}"
         yield Row(work, default, 1e6 * other_peers.scipy_per_point(result), "µs", other_peers.SCIPY)
         if other_peers.has_jaxcont():
@@ -43,8 +43,8 @@ def _beside_auto(case: str, result: ct.Diagram, folder: Path) -> Iterator[Row]:
     step = peer.largest_step()
     fine_step = step * min(len(peer.endemic(step).table) / _POINTS, 0.25)
     fine = peer.fastest(fine_step, 1)
-    max_step = 0.01 * _count(ct.diagram(model, max_step=0.01)) / len(fine.table)
-    default, dense = partial(ct.diagram, model), partial(ct.diagram, model, max_step=max_step)
+    max_step = 0.01 * _count(ours.diagram(model, max_step=0.01)) / len(fine.table)
+    default, dense = partial(ours.diagram, model), partial(ours.diagram, model, max_step=max_step)
     require(agrees(dense().folds[0].parameter, fine.values(auto.FOLD)[0]), "a fine step's fold")
     sides: list[Callable[[], float]] = [
         lambda: peer.disease_free().seconds,
@@ -65,7 +65,7 @@ def _beside_auto(case: str, result: ct.Diagram, folder: Path) -> Iterator[Row]:
 
 def more_points(folder: Path) -> Iterator[Row]:
     model = ct.load_model(CASES["limited_backward"])
-    few, many = (partial(ct.diagram, model, max_step=step) for step in (1e-2, 1e-3))
+    few, many = (partial(ours.diagram, model, max_step=step) for step in (1e-2, 1e-3))
     factor = 10 * _count(few()) / _count(many())
     work = "10 times the points"
     yield Row(work, 1e3 * factor * best(many), 1e3 * best(few), "ms", "a tenth of them", 12, True)
@@ -84,7 +84,7 @@ def fold_curve(folder: Path) -> Iterator[Row]:
             return solver.system.size == 2 * states + 1
 
         peer = AutoDiagram(
-            auto.Auto(model, ["beta", "alpha"], folder / f"fold_{case}"), ct.diagram(model)
+            auto.Auto(model, ["beta", "alpha"], folder / f"fold_{case}"), ours.diagram(model)
         )
         step = peer.largest_step()
         label = peer.endemic(step).labels(auto.FOLD)[0]

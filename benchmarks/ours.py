@@ -6,11 +6,14 @@ from contextlib import contextmanager
 from functools import partial
 from unittest import mock
 
+import continuation as ct
 from continuation.analysis import curves
 from continuation.engine.records import Solver, Track
 from continuation.engine.tracing import trace, trace_junction
 
 Wanted = Callable[[Solver], bool]
+# Both sides trace this window, whatever a model's own R0.
+diagram = partial(ct.diagram, r0_range=(0.0, 3.0))
 
 
 def is_endemic(solver: Solver) -> bool:

@@ -35,7 +35,7 @@ def large_models(folder: Path) -> Iterator[Row]:
         return
     for states in SIZES:
         model, repeats = staged(states), 1 if states > 50 else 7
-        result = ct.diagram(model)
+        result = ours.diagram(model)
         require(len(result.folds) == 1 and not result.warnings, "our diagram")
         peer = AutoDiagram(auto.Auto(model, ["beta"], folder / model.name), result)
         step = peer.largest_step()
@@ -43,7 +43,7 @@ def large_models(folder: Path) -> Iterator[Row]:
             peer.fastest(step, repeats),
             peer.fastest(step / (64 if states > 50 else 1024), repeats),
         )
-        mine = ours.per_point(partial(ct.diagram, model), ours.is_endemic, 2 * repeats)
+        mine = ours.per_point(partial(ours.diagram, model), ours.is_endemic, 2 * repeats)
         yield Row(
             f"Per point, {states} states", 1e6 * mine, 1e6 * marginal(*runs), "µs", "AUTO-07p", 3
         )

@@ -9,7 +9,7 @@ from studies.support import imbusi_algebra as printed
 from studies.support.branches import check_direction, check_stability
 from studies.support.claims import Claims, listed
 from studies.support.regions import Trajectories
-from studies.support.report import Report, panels, run_from_command_line
+from studies.support.report import R0_RANGE, Report, panels, run_from_command_line
 
 SAMPLES = 10_000
 # The paper gives none of these. Table 1 makes the population Pi/mu = 1.58.
@@ -29,7 +29,8 @@ def the_threshold(report: Report, claims: Claims, model: ct.Model) -> None:
     check_direction(claims, "Eq. (19): the sign of a", "forward", table_1)
     diagrams = [table_1]
     for panel, gamma, direction in (("a", 0.145, "forward"), ("b", 0.24, "backward")):
-        diagrams.append(ct.diagram(model.with_scenario("fig2").with_parameters(gamma=gamma)))
+        setting = model.with_scenario("fig2").with_parameters(gamma=gamma)
+        diagrams.append(ct.diagram(setting, r0_range=R0_RANGE))
         check_direction(claims, f"Fig. 2{panel}: gamma = {gamma}", direction, diagrams[-1])
     below = sum(each.r0_critical is not None for each in diagrams)
     computed = f"{below} of these {len(diagrams)} diagrams have an endemic state below R0 = 1"

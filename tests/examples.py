@@ -12,6 +12,11 @@ CASES = Path(__file__).parent / "cases"
 EXPECTED = json.loads((CASES / "expected.json").read_text())
 POINTS = json.loads((CASES / "points.json").read_text())
 DIAGRAMS = EXPECTED | {k: case for k, case in POINTS.items() if len(case["ask"]["vary"]) == 1}
+PUBLISHED = json.loads((CASES / "published" / "expected.json").read_text())
+
+
+def published(name):
+    return ct.load_model(CASES / "published" / f"{name}.toml")
 
 
 def case_model(case):

@@ -125,7 +125,7 @@ def test_an_imported_model_gets_suggestions_and_converts_without_overwriting(tmp
         (["diagram", "imbusi", "--r0-range", -1, 2], "cannot be negative"),
         (["diagram", "imbusi", "--range", 1, 1], "empty"),
         (["diagram", "imbusi", "--max-step", 0], "above zero"),
-        (["diagram", "isola"], "--range"),
+        (["diagram", "isola", "--r0-range", 0, 3], "--range"),
         (["diagram", "catalytic"], "--vary"),
         (["r0", "catalytic"], "no `infected`"),
         (["plane", "imbusi", "--vary", "gamma", "gamma"], "two different parameters"),
@@ -160,7 +160,9 @@ def test_a_fault_in_a_file_is_placed(equation, words, tmp_path):
 
 def test_numerics_that_cannot_answer_exit_with_status_one(tmp_path):
     (tmp_path / "model.toml").write_text(SIS.format("b*sqrt(I) - gamma*I"))
-    assert "no derivative" in refusal("r0", "model.toml", status=1)
+    assert "no derivative" in as_json("r0", "model.toml")["notes"][0]
+    (tmp_path / "drift.toml").write_text('[equations]\nx = "1 + a^2"\n[parameters]\na = 1')
+    assert "no isolated equilibrium" in refusal("diagram", "drift.toml", status=1)
 
 
 def test_a_folder_that_cannot_be_written_does_not_cost_the_answer(tmp_path):

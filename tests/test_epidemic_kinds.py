@@ -78,9 +78,8 @@ def test_hosts_and_vectors_are_conserved_separately():
         "Iv": "beta*c*Sv*Ih/100 - m*Iv",
     }
     values = {"beta": 0.3, "c": 0.5, "r": 0.05, "m": 0.1}
-    result = checked(
-        epidemic(equations, values, ["Ih", "Iv"], initial={"Sh": 99, "Ih": 1, "Sv": 900})
-    )
+    model = epidemic(equations, values, ["Ih", "Iv"], initial={"Sh": 99, "Ih": 1, "Sv": 900})
+    result = checked(model, r0_range=(0, 3))
     assert result.r0 == close(0.3 * math.sqrt(0.5 * 9 / 0.005))
     assert ["Sh + Ih" in result.notes[0], "Sv + Iv" in result.notes[1]] == [True, True]
     (branch,) = endemic(result)
@@ -100,8 +99,9 @@ def test_a_total_that_is_conserved_only_because_births_equal_deaths():
     model = epidemic(BALANCED, values, initial={"S": 1000})
     (branch,) = endemic(checked(model))
     assert branch["I"][-1] == close(1000 * 0.3 * (1 - 1 / 3))
-    with pytest.raises(ct.InputError, match=r"constant without infection only at b = 0\.3"):
-        ct.diagram(model, "b")
+    # At any other b the population grows or shrinks, and R0 = beta/(b + gamma).
+    in_births = ct.diagram(model, "b")
+    assert (in_births.fractions, in_births.r0, in_births.threshold) == (True, close(2), close(1.3))
 
 
 def test_a_conserved_total_needs_initial_values():
@@ -113,7 +113,8 @@ def test_sir_without_births_gets_r0_and_an_explanation():
     equations = {"S": "-beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I"}
     model = epidemic(equations, {"beta": 1e-3, "gamma": 0.25}, initial={"S": 700, "I": 1, "R": 299})
     result = checked(model)
-    assert (result.r0, result.threshold, result.branches) == (close(2.8), close(0.25 / 700), ())
+    assert (result.r0, result.threshold, result.branches) == (close(4), close(0.25 / 1000), ())
+    assert result.r_effective == close(2.8)
     assert "continuum" in result.notes[0]
     assert "continuum" in ct.equilibria(model).warnings[0]
 
@@ -140,18 +141,18 @@ def test_logistic_vectors_rest_at_capacity_and_not_at_zero(capacity):
         epidemic(LOGISTIC_VECTORS, VECTOR_VALUES | {"K": capacity, "beta": 1 / capacity}, "IV")
     )
     assert result.disease_free["U"] == close(0.8 * capacity)
-    assert result.r0 == close(100 * 1e-3 * 0.8 / 0.01)
+    assert result.r0 == close(math.sqrt(100 * 1e-3 * 0.8 / 0.01))
 
 
 def test_r0_follows_the_disease_free_state_through_the_vectors_extinction():
     model = epidemic(LOGISTIC_VECTORS, VECTOR_VALUES | {"K": 1e12}, "IV")
     result = checked(model, "m", range=(0.01, 1))
-    # R0 = (1 - m/r)/m, until the vectors die out at m = r.
+    # R0^2 = (1 - m/r)/m, until the vectors die out at m = r.
     assert result.threshold == close(1 / 3)
     assert result.b == close(-1 / (1 / 3) ** 2 * (0.1 * (1 / 3)) / (0.1 + 1 / 3), 1e-7)
     assert values_of(result.branch_points) == close([1 / 3, 0.5])
     for branch in result.branches:
-        assert branch.r0 == pytest.approx(np.maximum(1 / branch.parameter - 2, 0), abs=1e-9)
+        assert branch.r0**2 == pytest.approx(np.maximum(1 / branch.parameter - 2, 0), abs=1e-9)
 
 
 def test_density_dependent_deaths():
@@ -171,14 +172,12 @@ def test_with_an_allee_effect_the_living_population_is_the_disease_free_state():
     assert ct.r0(epidemic(equations, {"beta": 0.02})).r0 == close(2)
 
 
-def test_imported_cases_are_refused_as_an_epidemic_and_drawn_as_a_general_model():
+def test_a_trickle_of_imported_cases_leaves_no_threshold():
     equations, values = {"I": "1e-9 + beta*(1 - I)*I - I"}, {"beta": 2}
-    with pytest.raises(ct.InputError, match=r"equation I.*no disease-free state"):
-        ct.diagram(epidemic(equations, values))
-    result = checked(
-        ct.Model(equations=equations, parameters=values, initial={"I": 0.5}), range=(0.5, 2)
-    )
-    assert (result.branch_points, result.branches[0]["I"][0]) == ((), close(2e-9, 1e-6))
+    general = ct.Model(equations=equations, parameters=values, initial={"I": 0.5})
+    for model in (epidemic(equations, values), general):
+        result = checked(model, range=(0.5, 2))
+        assert (result.branch_points, result.branches[0]["I"].min()) == ((), close(2e-9, 1e-6))
 
 
 def two_strains(beta2, superinfection):
@@ -449,11 +448,11 @@ def test_infection_can_drive_its_hosts_extinct():
     assert (branch.stop_reason, branch.parameter[-1]) == ("extinct", close(2))
 
 
-def test_a_state_that_counts_cases_is_named_as_the_obstacle():
+def test_a_state_that_counts_cases_is_left_out():
     result = ct.r0(
         epidemic(SIR | {"C": "beta*S*I"}, {"A": 10, "beta": 0.02, "mu": 0.1, "gamma": 0.9})
     )
-    assert (result.r0, "If C only counts cases" in result.notes[0]) == (close(2), True)
+    assert (result.r0, result.left_out, result.direction) == (close(2), ("C",), "forward")
 
 
 @pytest.mark.parametrize("seed", range(12))

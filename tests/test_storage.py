@@ -33,7 +33,7 @@ def test_a_diagram_comes_back_exactly_and_can_be_rerun(result, path):
 
 def test_plain_h5py_reads_it(result, path):
     with h5py.File(path) as file:
-        assert (file.attrs["format_version"], file.attrs["direction"]) == (1, "backward")
+        assert (file.attrs["format_version"], file.attrs["direction"]) == (2, "backward")
         assert np.array_equal(file["branches/1/states/I"], result.branches[1]["I"])
         assert file["model/parameters"].attrs["alpha"] == 0.153
         assert "beta*S*I" in file["model/text"].asstr()[()]

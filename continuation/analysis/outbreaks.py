@@ -113,7 +113,8 @@ class _Runner:
         peak = float(course.peak[self.shown])
         if not self.population:
             return np.nan, peak
-        earlier = sum(self._start[i] for i in outbreak.closed if i in outbreak.origins)
+        cases = outbreak.closed - self._reading.populations.never_infected
+        earlier = sum(self._start[i] for i in cases)
         size = self._size(list(model.parameters.values()))
         return min((earlier + float(course.last[-1])) / size, 1.0), peak
 

@@ -91,6 +91,7 @@ class _Ledger:
                 state not in term.needs
                 or state in force.needs
                 or not force.vanishes(self._infected)
+                or state in flows.states_with(force.shape, True)  # It caps a gain: r*(1 - L/K)*I.
             ):
                 continue
             is_host = len(populations.of[state] - self._counters) > 1

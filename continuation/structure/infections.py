@@ -36,7 +36,9 @@ class Pool:
 
     @property
     def size(self) -> Node:
-        return self.gain.node / self.cap.node * graph.variable(STATE, self.state)
+        own = frozenset([(graph.variable(STATE, self.state), 1.0)])
+        factors = times(times(self.gain.factors, self.cap.factors, -1), own)
+        return Term(True, factors, self.gain.weight / self.cap.weight).node
 
 
 class Infections:

@@ -32,7 +32,8 @@ class Outbreak:
         """Whether all who leave a pool, such as N - I - R, stay in the states that it excludes."""
         flows, new = self._populations.flows, self._populations.new_infections[state]
         held = frozenset().union(*(term.needs for term in new))
-        return self._populations.of[state] <= held and all(
+        population = self._populations.of[state]
+        return (population <= held and not population <= flows.infected) and all(
             term.positive or term in new or (member, term) in flows.matched
             for member in held
             for term in flows.equations[member]
@@ -76,7 +77,7 @@ class Outbreak:
     def first_infections(self) -> Node:
         """The rate at which members of the closed populations are infected for the first time."""
         populations = self._populations
-        naive = self.closed - populations.once_infected
+        naive = self.closed & populations.never_infected
         shapes = {f.term.shape for f in populations.infections.contacts if f.source in naive}
         taken = [t for i in naive for t in populations.flows.equations[i] if t.shape in shapes]
         pooled = [_sum(populations.new_infections[i]) for i in self._closed_pools]

@@ -51,8 +51,19 @@ class Populations:
         everyone = frozenset(range(self.size))
         left = self._unreached(everyone)
         # In a closed circle, as in SIRS, the susceptible come first.
-        firsts = [each & self.susceptible for each in self if each & self.susceptible <= left]
+        met = {f.source for f in self.infections.contacts if f.term.vanishes(self.infected)}
+        firsts = [each & met for each in self if each & met <= left]
         return self._unreached(left.difference(*firsts))
+
+    @cached_property
+    def never_infected(self) -> frozenset[int]:
+        """Contacts in quarantine are among them, though only infection puts them there."""
+        cases = self.infected
+        later = [flow for flow in self.moves if flow.target in self.once_infected]
+        while more := {flow.target for flow in later if flow.source in cases} - cases:
+            cases |= more
+        diverted = {f.target for f in self.moves if f.source not in self.once_infected} - cases
+        return frozenset(range(self.size)) - (self.once_infected - diverted)
 
     def _unreached(self, empty: frozenset[int]) -> frozenset[int]:
         while True:
@@ -66,7 +77,7 @@ class Populations:
 
     def is_refilled(self, population: frozenset[int]) -> bool:
         """By births, arrivals, recovery or waning."""
-        naive = population - self.once_infected
+        naive = population & self.never_infected
         internal = {(flow.target, flow.term) for flow in self.moves if flow.source in naive}
         return any(
             (state, term) not in internal or not term.needs & naive

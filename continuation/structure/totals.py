@@ -104,4 +104,4 @@ def _null_space(a: np.ndarray) -> np.ndarray:
         a[:, column:] -= np.outer(a[:, column], row_of_pivot)
         a[top, column:] = row_of_pivot
         pivots.append(column)
-    return np.array(totals).reshape(-1, count)
+    return np.array(totals).reshape(len(totals), count)

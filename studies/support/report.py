@@ -14,6 +14,8 @@ from matplotlib.figure import Figure
 import continuation as ct
 
 FIGURE_FORMATS = ("png", "pdf", "svg")
+# The papers' window, whatever a setting's own R0.
+R0_RANGE = (0.0, 3.0)
 
 
 def panels(columns: int = 1, rows: int = 1, **options: Any) -> tuple[Figure, list[Any]]:
@@ -65,7 +67,7 @@ class Report:
 
     def diagram(self, model: ct.Model, name: str, title: str, state: str = "I") -> ct.Diagram:
         """Keep and draw the model's diagram against R0."""
-        result = ct.diagram(model, state=state)
+        result = ct.diagram(model, r0_range=R0_RANGE, state=state)
         figure, (ax,) = panels()
         self.keep(result, name).plot(ax, title=f"{title}: {result.direction}")
         self.figure(figure, name, title)
