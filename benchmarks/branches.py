@@ -31,7 +31,9 @@ def diagrams(folder: Path) -> Iterator[Row]:
         result = ours.diagram(model)
         if auto.is_installed():
             yield from _beside_auto(case, result, folder / case)
-        default = 1e6 * ours.per_point(partial(ours.diagram, model), ours.is_endemic, _QUICK_REPEATS)
+        default = 1e6 * ours.per_point(
+            partial(ours.diagram, model), ours.is_endemic, _QUICK_REPEATS
+        )
         work = f"Per point, {case}"
         yield Row(work, default, 1e6 * other_peers.scipy_per_point(result), "µs", other_peers.SCIPY)
         if other_peers.has_jaxcont():

@@ -43,7 +43,9 @@ def _auto_per_sample(result: ct.Ensemble, folder: Path) -> float:
     """AUTO gets each sample's own largest right step, and finding it is not timed."""
     program, times = auto.Auto(result.model, ["beta"], folder), []
     for k in range(AUTO_SAMPLES):
-        own = ours.diagram(result.model.with_parameters(**{n: c[k] for n, c in result.draws.items()}))
+        own = ours.diagram(
+            result.model.with_parameters(**{n: c[k] for n, c in result.draws.items()})
+        )
         peer = AutoDiagram(program, own)
         run = peer.fastest(peer.largest_step(), 3)
         critical = min(run.values(auto.FOLD)) / result.threshold[k]

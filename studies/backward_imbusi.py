@@ -25,7 +25,10 @@ def extension(alpha: float) -> ct.Model:
 
 def the_published_model(report: Report) -> list[ct.Diagram]:
     report.section("1. The published model")
-    diagrams = [report.keep(ct.diagram(published(g), r0_range=R0_RANGE), f"published_gamma_{g}") for g in GAMMAS]
+    diagrams = [
+        report.keep(ct.diagram(published(g), r0_range=R0_RANGE), f"published_gamma_{g}")
+        for g in GAMMAS
+    ]
     report.table(
         ["gamma", "direction", "a", "b", "beta*", "folds", "R0^c"],
         [
@@ -91,7 +94,9 @@ def the_extension(report: Report) -> None:
     report.say("Not in the paper: recovery gamma*I becomes gamma*I/(1 + alpha*I).")
     figure, axes = panels(2, sharey=True)
     for ax, alpha in zip(axes, ALPHAS, strict=True):
-        result = report.keep(ct.diagram(extension(alpha), r0_range=R0_RANGE), f"extension_alpha_{alpha}")
+        result = report.keep(
+            ct.diagram(extension(alpha), r0_range=R0_RANGE), f"extension_alpha_{alpha}"
+        )
         report.say(f"alpha = {alpha} (a = {result.a:.6g}): {result.verdict}")
         yet = ", yet bistable" if result.bistable and result.direction == "forward" else ""
         title = f"Our extension, not the paper's model: treatment γI/(1 + αI)\nα = {alpha}: "

@@ -138,6 +138,9 @@ class _Ledger:
             source = _only_state(term)
             if source is None or source == state or not term.positive or (state, term) in shared:
                 continue
+            # What an infected state adds to an earlier one may be its offspring.
+            if state in self._infected & populations.leading_to(frozenset([source])):
+                continue
             is_transfer = source in populations.once_infected and source in self._kin[state]
             if is_transfer and not term.rates & births and term in populations.inflows[state]:
                 losses = [t for t in self._flows.equations[source] if not t.positive]

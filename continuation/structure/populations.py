@@ -39,11 +39,16 @@ class Populations:
                 term
                 for term in equation
                 if term.positive and not (state in term.needs and term.shape in reduced)
-                if not any(term.scales(loss) for loss in losses)
+                if not any(self._reduces(state, term, loss) for loss in losses)
             ]
             for state, equation in enumerate(self.flows.equations)
             for losses in [[term for term in equation if not term.positive]]
         ]
+
+    def _reduces(self, state: int, gain: Term, loss: Term) -> bool:
+        """Beside deaths, a gain of another shape is growth, as in r*S*(S/m - 1)."""
+        is_death = loss.needs == {state} and (state, loss) not in self.flows.matched
+        return gain.scales(loss) and (gain.shape == loss.shape or not is_death)
 
     @cached_property
     def once_infected(self) -> frozenset[int]:
@@ -81,11 +86,11 @@ class Populations:
         internal = {(flow.target, flow.term) for flow in self.moves if flow.source in naive}
         return any(
             (state, term) not in internal or not term.needs & naive
-            for state in naive & self._leading_to(self.susceptible)
+            for state in naive & self.leading_to(self.susceptible)
             for term in self.inflows[state]
         )
 
-    def _leading_to(self, states: frozenset[int]) -> frozenset[int]:
+    def leading_to(self, states: frozenset[int]) -> frozenset[int]:
         while more := {f.source for f in self.moves if f.target in states} - states:
             states |= more
         return states

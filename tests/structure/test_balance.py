@@ -19,7 +19,12 @@ VALUES = {"A": 1, "beta": 1, "mu": 0.1, "w": 0.2, "k": 1, "g": 0.5, "d": 0.1}
 def test_a_dropped_inflow_is_named_by_check_and_by_every_analysis():
     path = CASES / "pitfalls" / "lost_term.toml"
     assert as_json("check", path)["unbalanced"] == [{"state": "E", "term": "p*beta*c*E*I/N"}]
-    for command in (["r0"], ["diagram"], ["equilibria"], ["simulate", "--until", 1, "--initial", "S=1"]):
+    for command in (
+        ["r0"],
+        ["diagram"],
+        ["equilibria"],
+        ["simulate", "--until", 1, "--initial", "S=1"],
+    ):
         assert any("p*beta*c*E*I/N" in note for note in as_json(*command, path)["notes"])
 
 
@@ -43,3 +48,8 @@ def test_sound_models_have_no_unbalanced_term(name):
 def test_a_slip_in_an_seir_model_is_named(state, text, named):
     found = ct.check(epidemic(SEIR | {state: text}, VALUES, "EI")).unbalanced
     assert named in [(each.state, each.term) for each in found]
+
+
+def test_cells_that_divide_into_the_latent_state_do_not_arrive_from_nowhere():
+    equations = {"T": "A - beta*T*I - mu*T", "L": "beta*T*I + w*I - (k + mu)*L", "I": "k*L - d*I"}
+    assert ct.check(epidemic(equations, VALUES, "LI", initial={"T": 1})).unbalanced == ()

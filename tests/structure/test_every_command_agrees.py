@@ -77,7 +77,9 @@ def test_the_report_gives_the_diagrams_verdict(name, tmp_path):
 def test_a_plane_traces_the_edge_where_the_host_dies_out():
     model = published("host_extinction")
     day = 1 / 365
-    result = ct.plane(model, ["beta", "alpha"], range=(day, 2.5 * day), range2=(0.5 * day, 1.5 * day))
+    result = ct.plane(
+        model, ["beta", "alpha"], range=(day, 2.5 * day), range2=(0.5 * day, 1.5 * day)
+    )
     (edge,) = [curve for curve in result.curves if curve.kind == "extinction"]
     beta, alpha = edge.parameters["beta"] / day, edge.parameters["alpha"] / day
     # In an empty habitat S/N = (mu + alpha)/beta, and births equal deaths.

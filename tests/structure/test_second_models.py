@@ -194,9 +194,12 @@ def test_a_lethal_disease_drives_a_crowded_host_extinct():
     assert (result.threshold, *values_of(result.extinctions)) == close((1.8, 2.8), 1e-8)
 
 
-def test_hosts_with_an_allee_effect_have_two_disease_free_states():
-    equations = {"S": "S*(S/20 - 1)*(1 - S/100) - beta*S*I", "I": "beta*S*I - I"}
-    result = ct.r0(epidemic(equations, {"beta": 0.02}))
+@pytest.mark.parametrize(
+    "growth", ["S*(S/20 - 1)*(1 - S/100)", "r*S*(1 - S/K)*(S/m - 1)", "r*(S - m)*(K - S)*S"]
+)
+def test_hosts_with_an_allee_effect_have_two_disease_free_states(growth):
+    equations = {"S": f"{growth} - beta*S*I", "I": "beta*S*I - I"}
+    result = ct.r0(epidemic(equations, {"beta": 0.02, "r": 0.3, "K": 100, "m": 20}))
     assert [(each.state["S"], each.r0) for each in result.disease_free_states] == [
         (0, 0),
         close((100, 2)),
