@@ -1,12 +1,13 @@
 """An outbreak's effective reproduction number, final size and peak."""
 
 import copy
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from continuation.analysis.next_generation import number_of
+from continuation.analysis.problem import pose
 from continuation.analysis.threshold import Survey
 from continuation.analysis.time_course import Course, integrate
 from continuation.analysis.window import Window, window_holding
@@ -20,7 +21,7 @@ from continuation.structure.reading import Reading
 from continuation.structure.reduction import as_written
 
 # An outbreak is over when every infected state is below this share of its peak.
-_OVER = 1e-10
+_OVER, _INVISIBLE = 1e-10, 1e-3
 # In units of the longest stay in an infected state.
 _LONGEST_RUN = 1e9
 _SEED = 1e-6
@@ -67,6 +68,12 @@ def outbreak_curves(survey: Survey, window: Window | None) -> dict[str, Any]:
         population=runner.population if runner.shown in closed else None,
     )
     return {"outbreaks": curves, "window": (window.low, window.high)}
+
+
+def one_outbreak(model: Model, state: str) -> tuple[Model, float]:
+    """The model with its first cases, and about how long they can be seen in a figure."""
+    with pose(model) as problem:
+        return _Runner(Survey(problem, state)).visible_run()
 
 
 @lru_cache(maxsize=16)
@@ -125,5 +132,12 @@ class _Runner:
         twin._initial = dict(zip(structure.states, self._start, strict=False))
         return twin
 
-    def _is_over(self, course: Course) -> bool:
-        return bool((course.last[self._infected] <= _OVER * course.peak[self._infected]).all())
+    def visible_run(self) -> tuple[Model, float]:
+        seeded = self._written.with_initial(
+            **dict(zip(self._written.states, self._start, strict=True))
+        )
+        course = integrate(seeded, np.array([self._end]), partial(self._is_over, share=_INVISIBLE))
+        return seeded, float(f"{course.time:.2g}")
+
+    def _is_over(self, course: Course, share: float = _OVER) -> bool:
+        return bool((course.last[self._infected] <= share * course.peak[self._infected]).all())

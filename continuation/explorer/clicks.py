@@ -7,6 +7,7 @@ import numpy as np
 
 from continuation.analysis.diagram import diagram
 from continuation.analysis.equilibria import equilibria
+from continuation.analysis.outbreaks import one_outbreak
 from continuation.analysis.r0 import threshold_only
 from continuation.analysis.simulate import simulate
 from continuation.errors import InputError
@@ -89,11 +90,12 @@ def settling_time(model: Model, initial: Mapping[str, float]) -> float:
 
 def run_from(layout: Layout, x: float, y: float, until: float | None) -> Simulation:
     """The time course that starts at a place in the diagram."""
-    if layout.result.window is None or layout.result.outbreaks:
-        raise InputError("there are no equilibria to start beside; use `epifold simulate`")
     model, vary = layout.result.model, str(layout.result.vary)
-    initial = state_at(layout, x, max(y, 0.0) if model.infected else y)
     value = parameter_at_r0(model, vary, x) if layout.on_r0 else layout.parameter_at(x)
+    if layout.result.outbreaks:
+        seeded, duration = one_outbreak(model.with_parameters(**{vary: value}), layout.state)
+        return simulate(seeded, until or duration, state=layout.state)
+    initial = state_at(layout, x, max(y, 0.0) if model.infected else y)
     # The run must be in the diagram's own units, which may be fractions.
     model = reduced(model, [vary]).with_parameters(**{vary: value})
     duration = settling_time(model, initial) if until is None else until

@@ -7,6 +7,7 @@ import shlex
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from examples import published
 
 import continuation as ct
 from continuation.cli import epifold
@@ -249,3 +250,24 @@ def test_thousands_of_parameters_are_searched_and_not_all_listed(new_page, serve
     tab.page.fill("#search", "p2499")
     tab.type(tab.box("p2499"), "4")
     assert tab.text("r0") == "0.5"
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        *map(published, ["closed_sir", "deaths_counted", "host_extinction", "imported_cases"]),
+        *map(published, ["growing", "two_strains"]),
+        published("cholera").with_infection(transmission=["beta_h", "beta_e"]),
+    ],
+    ids=lambda model: model.name,
+)
+def test_a_model_is_read_as_the_diagram_reads_it(new_page, serve, model):
+    tab = Tab(new_page(), serve(model))
+    assert tab.text("verdict").split() == ct.diagram(model).verdict.split()
+
+
+def test_a_click_on_the_figure_of_outbreaks_runs_that_outbreak(new_page, serve):
+    tab = Tab(new_page(), serve(published("closed_sir")))
+    tab.click("diagram", 2, 0.5)
+    (infected,) = tab.curves("runs")
+    assert max(infected) / 1e6 == pytest.approx((1 - np.log(2)) / 2, rel=0.03)
