@@ -4,21 +4,22 @@ import math
 from itertools import pairwise
 
 from continuation.analysis.curves import Curve
+from continuation.analysis.problem import Problem
 from continuation.analysis.window import Reach, Window
-from continuation.engine.records import Stop, Track
+from continuation.engine.records import Stop
 
 # Branches that exchange stability overlap, or leave a gap, by rounding.
 _ROUNDING = 1e-11
 
 
 def bistable_intervals(
-    track: Track, curves: list[Curve], reach: Reach, window: Window
+    problem: Problem, curves: list[Curve], reach: Reach, window: Window
 ) -> list[tuple[float, float]]:
     """Ends at special points stand wherever they lie; open ends are cut at the window."""
     changes = sorted(
         (end, change)
         for curve in curves
-        for stretch in _stable_stretches(track, curve)
+        for stretch in _stable_stretches(problem, curve)
         for end, change in zip(stretch, (1, -1), strict=True)
     )
     intervals: list[tuple[float, float]] = []
@@ -40,11 +41,14 @@ def _touch(low: float, high: float, reach: Reach) -> bool:
     return high - low <= _ROUNDING * (min(abs(low), abs(high)) + reach.floor)
 
 
-def _stable_stretches(track: Track, curve: Curve) -> list[tuple[float, float]]:
+def _stable_stretches(problem: Problem, curve: Curve) -> list[tuple[float, float]]:
     last = len(curve.rows) - 1
     if last < 1:
         return []
+    track = problem.track
     stable = track.stable[curve.rows]
+    if problem.domain.amounts:
+        stable &= ~problem.domain.is_negative(track.points[curve.rows], problem.limits.floor)
 
     def value(place: int) -> float:
         return track.points.item(curve.rows.item(place), -1)

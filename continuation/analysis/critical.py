@@ -37,6 +37,12 @@ def _least_r0(survey: Survey, curve: Curve) -> float:
     problem, reproduction = survey.problem, survey.reproduction
     values = problem.track.points[:, -1][curve.rows]
     numbers = np.fmin(reproduction.along(values), np.inf)
+    for end in (0, -1):
+        # Where the branch meets a disease-free one, nothing is endemic and R0 is only as exact as
+        # the landing.
+        is_free = not problem.has_infection(problem.track.points[curve.rows[end]])
+        if is_free and abs(numbers[end] - 1.0) < AT_ONE:
+            numbers[end] = 1.0
     k = int(numbers.argmin())
     if numbers[k] >= _BELOW_ONE:
         return float(numbers[k])

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from continuation.analysis import options
 from continuation.analysis.bistability import bistable_intervals
 from continuation.analysis.conservation import find_totals, hold_totals
 from continuation.analysis.critical import critical_r0
+from continuation.analysis.domain import NEVER_NEGATIVE, Domain, amounts_text, domain_of
+from continuation.analysis.doubts import Doubt, warn_of
 from continuation.analysis.first_point import first_point
 from continuation.analysis.harvest import Harvest
 from continuation.analysis.isolas import search_for_branches
@@ -49,16 +52,30 @@ def diagram(
     r0_range: Sequence[float] | None = None,
     state: str | None = None,
     max_step: float = DEFAULT_MAX_STEP,
+    negative: bool = False,
 ) -> Diagram:
     """All branches of equilibria as one parameter varies.
 
     `vary` is a parameter, or "R0" (the default for an epidemic) for the transmission parameter
     with R0 on the axis. The window is `range`, in what `vary` names, or `r0_range`. `state` is
     the one that figures show. `max_step` is about the largest relative change in one step.
+    With `negative`, a model that is no epidemic has no amounts: its negative states count too.
     """
     request = read_request(model, vary, range, r0_range, max_step)
+    ends = request.range or [model.parameters[request.vary]]
+    return diagram_in(
+        model, domain_of(model, {request.vary: ends}, negative), request, state, negative
+    )
+
+
+def diagram_in(
+    model: Model, domain: Domain, request: Request, state: str | None = None, negative: bool = False
+) -> Diagram:
     with pose(model, request.vary) as problem:
+        problem.domain = domain
         problem.set_max_step(request.max_step)
+        if negative and problem.epidemic:
+            problem.note(NEVER_NEGATIVE)
         shown = options.resting_state(problem.model, state)
         found = (
             _epidemic(problem, request, shown) if problem.epidemic else _general(problem, request)
@@ -170,7 +187,7 @@ def _general(problem: Problem, request: Request) -> dict[str, Any]:
             "found no isolated equilibrium. Tried Newton's method from the initial values and from "
             "starts near them, integrating from them, and a search across the window. Give "
             "[initial] values near an equilibrium; a model that only oscillates, drifts or rests "
-            "on a continuum has none"
+            f"on a continuum has none. {_epidemic_hint(problem.model)}".rstrip()
         )
     found = _collect(network, window, None)
     # Far from the window a rate may be negative, and stability there means nothing.
@@ -180,16 +197,25 @@ def _general(problem: Problem, request: Request) -> dict[str, Any]:
         if each.parameter[0] < window.high
         and each.parameter[1] > window.low + 1e-9 * network.reach.floor
     )
-    if any(
-        column.min() < -floor
-        for branch in found["branches"]
-        for column, floor in zip(branch.states.values(), problem.limits.floor, strict=False)
-    ):
+    domain, floor = problem.domain, problem.limits.floor
+    points = (np.column_stack([*branch.states.values()]) for branch in found["branches"])
+    if any(domain.is_negative(each, floor).any() for each in points):
         problem.note(
-            "Some branches have negative states, which count towards the special points and "
-            "bistability. If the states are populations, check each point's state."
+            f"{amounts_text(problem.model, domain)}. The negative parts of branches are in the "
+            "data, but are not drawn and give no special point or bistability; --negative counts "
+            "them."
         )
-    return found
+    for i, (low, high) in domain.turns.items():
+        problem.note(
+            f"The equations repeat in {problem.model.states[i]} every {high - low:.6g}, so one "
+            f"turn is shown, from {low:.4g} to {high:.4g}."
+        )
+    return found | {"amounts": tuple(problem.model.states[i] for i in domain.amounts)}
+
+
+def _epidemic_hint(model: Model) -> str:
+    likely = options.suggestion(model)
+    return likely and f"An epidemic is solved even then, if its infected states are named. {likely}"
 
 
 def _trace(
@@ -203,8 +229,9 @@ def _trace(
         shown = np.isin(marks, (Mark.FOLD, Mark.CORNER_FOLD))
         if not problem.epidemic:
             # Special points at the other sign of a rate are seldom what is wanted.
-            near = [not reach.is_far(value) and value * problem.value >= 0 for value in values]
-            shown = (marks > Mark.EDGE) & near
+            near = ~np.fromiter(map(reach.is_far, values), bool) & (values * problem.value >= 0)
+            negative = problem.domain.is_negative(track.points[: track.count], problem.limits.floor)
+            shown = (marks > Mark.EDGE) & near & ~negative
         window = window_holding([*landmarks, *values[shown].tolist()], not problem.epidemic)
         problem.warnings[:] = warnings
     return _grow(problem, start, landmarks, window), window
@@ -225,9 +252,11 @@ def _collect(network: Network, window: Window, survey: Survey | None) -> dict[st
     reproduction = survey.reproduction if survey else None
     harvest = Harvest(network, window, reproduction)
     intervals = []
-    for ends in bistable_intervals(network.problem.track, network.curves, network.reach, window):
+    for ends in bistable_intervals(network.problem, network.curves, network.reach, window):
         numbers = sorted(map(reproduction.at, ends)) if reproduction else None
         intervals.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
+    if network.doubts:
+        warn_of(network.problem, network.doubts, partial(_matters, network, window, survey))
     if not harvest.branches:
         network.problem.note("No equilibrium was found inside the window.")
     return {
@@ -240,6 +269,16 @@ def _collect(network: Network, window: Window, survey: Survey | None) -> dict[st
         "extinctions": tuple(sorted(harvest.extinctions, key=lambda point: point.parameter)),
         "outside": tuple(sorted(harvest.outside, key=lambda point: point.parameter)),
     }
+
+
+def _matters(network: Network, window: Window, survey: Survey | None, doubt: Doubt) -> bool:
+    """Beyond the window, only R0^c and a branch on its way from the threshold are at stake."""
+    problem, value = network.problem, doubt.x.item(-1)
+    if window.holds(value) or survey is None or survey.principal is None:
+        return window.holds(value) and not problem.is_negative(doubt.x)
+    threshold = survey.principal.parameter
+    is_on_the_way = min(threshold, window.low) <= value <= max(threshold, window.high)
+    return is_on_the_way or (problem.has_infection(doubt.x) and survey.reproduction.at(value) < 1)
 
 
 def _r0_is_monotonic(survey: Survey, window: Window) -> bool:

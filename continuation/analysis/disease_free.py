@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.analysis import seeds
+from continuation.analysis import gate, seeds
 from continuation.analysis.integration import settle
 from continuation.analysis.next_generation import Reproduction
 from continuation.analysis.problem import Problem
@@ -68,6 +68,7 @@ def _search(
             [seeds.scatter(problem, initial[None], count, attempt, face) for face in faces]
         )
         found = seeds.distinct(seeds.solve_from(problem, starts), problem.limits.floor)
+        found = [x for x in found if gate.is_disease_free(problem, x)]
         stable = _stable_without_infection(problem, found)
         # A lone stable state with part of the population extinct may hide a better one.
         most = max(map(np.count_nonzero, faces)) - 1
@@ -82,6 +83,7 @@ def _stable_without_infection(problem: Problem, points: list[np.ndarray]) -> lis
         solver.start.x.copy()
         for x in points
         if seeds.prepare(problem, x) and solver.start_is_stable_in_subspace
+        if gate.is_disease_free(problem, solver.start.x)
     ]
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from continuation.analysis import seeds
+from continuation.analysis import gate, seeds
 from continuation.analysis.integration import settle
 from continuation.analysis.problem import Problem
 
@@ -24,6 +24,8 @@ def set_state_floors(problem: Problem, x: np.ndarray) -> None:
     is_rounding = (typical < _ROUNDING * implied) & (implied < _IMPLAUSIBLE)
     typical = np.where(is_rounding, implied, typical)
     problem.limits.floor[:-1] = FLOOR * np.where(typical > 0.0, typical, 1.0)
+    for i, (low, high) in problem.domain.turns.items():
+        problem.limits.floor[i] = (high - low) / 10
 
 
 def first_point(problem: Problem, values: list[float]) -> np.ndarray | None:
@@ -38,7 +40,7 @@ def first_point(problem: Problem, values: list[float]) -> np.ndarray | None:
                     x[:] = problem.solver.start.x
                 x[:-1][np.abs(x[:-1]) < 1e-10 * problem.limits.floor[:-1]] = 0.0
                 set_state_floors(problem, x)
-                if seeds.prepare(problem, x):
+                if seeds.prepare(problem, x) and gate.is_equilibrium(problem, x):
                     return x
     # A trajectory that blew up must not set the scale for the search that follows.
     set_state_floors(problem, problem.initial)

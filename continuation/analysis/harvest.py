@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from continuation.analysis import seeds
+from continuation.analysis import gate, seeds
 from continuation.analysis.curves import FAILURES, Curve
+from continuation.analysis.doubts import Cause
 from continuation.analysis.hopf import critical_frequency, refine_hopf
 from continuation.analysis.local import Local
 from continuation.analysis.network import Network
@@ -50,6 +51,8 @@ class Harvest:
             if not self._window.holds(track.points.item(row, -1)):
                 if mark in _KINDS or mark in (Mark.CROSSING, Mark.INVASION):
                     self._add_outside(row, _KINDS.get(mark, "branch point"))
+            elif self._problem.is_negative(track.points[row]):
+                continue
             elif mark in (Mark.FOLD, Mark.CORNER_FOLD) and not self._is_at_pitchfork(row):
                 self.folds.append(Fold(**self._place(row), corner=mark == Mark.CORNER_FOLD))
             elif mark == Mark.OSCILLATION:
@@ -110,13 +113,11 @@ class Harvest:
         frequency = critical_frequency(seeds.start_eigenvalues(problem)) if prepared else None
         if frequency is None:
             self._add_branch_point(row, "degenerate")
-            problem.warn(
-                f"Two real eigenvalues cross zero together at {problem.describe(track.points[row])}"
-                ". The branches that leave this point are only searched for, and may be missing."
-            )
+            self._network.doubt(Cause.DOUBLE_ZERO, row)
             return
         found = refine_hopf(Local(problem, track.points[row]), frequency, track.errors[row])
-        track.points[row], track.errors[row] = found.x, found.error
+        if gate.is_equilibrium(problem, found.x):
+            track.points[row], track.errors[row] = found.x, found.error
         self.hopfs.append(
             Hopf(
                 **self._place(row),

@@ -13,27 +13,29 @@ _SETTLING_STEPS = 3000
 _SETTLING_TIME = 1e30
 
 
-def vector_field(problem: Problem, value: float) -> tuple[Field, Field]:
+def _vector_field(problem: Problem, value: float) -> tuple[Field, Field]:
     """The rates and the Jacobian as `solve_ivp` wants them, with the parameter at `value`."""
     x = problem.at(problem.initial, value)
 
     def rates(time: float, state: np.ndarray) -> np.ndarray:
         x[:-1] = state
+        # Rounding in the solver's linear algebra would seed an infection.
+        x[problem.infected] = 0.0
         problem.evaluate(x)
         return problem.system.rates.copy()
 
     def jacobian(time: float, state: np.ndarray) -> np.ndarray:
         rates(time, state)
-        return problem.system.jacobian.copy()
+        return problem.system.jacobian * problem.system.subspace
 
     return rates, jacobian
 
 
 def settle(problem: Problem, start: np.ndarray) -> np.ndarray:
-    """Where the trajectory from `start` is after a bounded amount of work."""
+    """Where the trajectory from `start` is after a bounded amount of work, without infection."""
     from scipy.integrate import BDF
 
-    rates, jacobian = vector_field(problem, start[-1])
+    rates, jacobian = _vector_field(problem, start[-1])
     sizes = np.abs(start[:-1])
     tolerance = 1e-12 * np.where(sizes > 0, sizes, sizes.max() or 1.0)
     end = start.copy()
@@ -50,5 +52,5 @@ def settle(problem: Problem, start: np.ndarray) -> np.ndarray:
                 solver.step()
         except (ValueError, np.linalg.LinAlgError):
             pass  # It blew up; the last finite state is still the best guess.
-    end[:-1][np.abs(end[:-1]) < tolerance] = 0.0
+    end[:-1][(np.abs(end[:-1]) < tolerance) | ~problem.system.subspace] = 0.0
     return end

@@ -30,8 +30,7 @@ def search_for_branches(network: Network, window: Window | None) -> None:
         ]
         if not problem.epidemic:
             starts = _starts(network, window, anchors, np.ones(problem.size + 1), attempt)
-            negative = bool(problem.initial[:-1].min() < 0.0)
-            found.append(seeds.solve_without_logarithms(problem, starts, attempt, negative, True))
+            found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
         points = np.concatenate(found) if found else anchors[:0]
         values = points[:, -1]
         wanted = (values > reach.low) & (values < reach.high)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.analysis import seeds
+from continuation.analysis import gate, seeds
 from continuation.analysis.compiled.centre_manifold import reduce_to_centre_manifold
 from continuation.analysis.crossing import refine_crossing
 from continuation.analysis.curves import (
@@ -17,8 +17,10 @@ from continuation.analysis.curves import (
     trace_from_junction,
     without_retraced,
 )
+from continuation.analysis.doubts import Cause, Doubt
 from continuation.analysis.local import Local
 from continuation.analysis.problem import Problem
+from continuation.analysis.turns import confine_angles, other_end, within_one_turn
 from continuation.analysis.window import Reach, Window, set_axis
 from continuation.engine.coverage import SAME_POINT
 from continuation.engine.records import Mark, Stop
@@ -26,7 +28,13 @@ from continuation.engine.switching import step_off
 from continuation.engine.tracing import begin
 from continuation.engine.unrolled import use_unrolled
 
-MAX_BRANCHES = 200
+MAX_BRANCHES, _MOST_SWITCHES = 200, 2000
+# All branches together may have the points of this many runs that reach the step limit.
+_LONGEST_RUNS = 10
+_TOO_MANY = (
+    "The model has more branches than can be traced, so some are missing. Narrow the window, or "
+    "study fewer strains or patches at a time."
+)
 # Relative distances from a branch point at which to start the new branch, in order of preference.
 _DISTANCES = (1e-7, 1e-9, 1e-11, 1e-13, 1e-6, 1e-5, 1e-4, 1e-3)
 _CROSSING_STEPS = (1e-2, 1e-3, 1e-4)
@@ -56,8 +64,12 @@ class Network:
         self.curves: list[Curve] = []
         self.invasions: dict[int, Invasion] = {}
         self.crossing_kinds: dict[int, str] = {}
+        self.doubts: list[Doubt] = []
         self._unexplored: deque[Curve] = deque()
+        self._switches = 0
         set_axis(problem.limits, problem.size, reach, window)
+        if problem.domain.turns:
+            confine_angles(problem)
         problem.track.count = 0
         if infect:
             use_unrolled(problem.solver)
@@ -65,7 +77,7 @@ class Network:
     def grow_from(self, points: np.ndarray, searched: bool = False) -> bool:
         """Trace all that is connected to these equilibria. Return whether any of it is new."""
         problem, known = self.problem, len(self.curves)
-        points = not_yet_traced(problem.solver, problem.track, points)
+        points = not_yet_traced(problem.solver, problem.track, problem.domain.wrapped(points))
         while len(points) and self._has_room():
             before, x, points = len(self.curves), points[0], points[1:]
             self._follow(x, least_slope=_STEEP if searched else 0.0)
@@ -76,27 +88,36 @@ class Network:
         return len(self.curves) > known
 
     def _has_room(self) -> bool:
-        track = self.problem.track
-        if len(self.curves) < MAX_BRANCHES and track.count + 2 < len(track.points):
+        problem, track = self.problem, self.problem.track
+        most_points = min(_LONGEST_RUNS * problem.limits.max_points, len(track.points) - 2)
+        is_small = len(self.curves) < MAX_BRANCHES and self._switches < _MOST_SWITCHES
+        if is_small and track.count < most_points:
             return True
-        self.problem.warn(f"Stopped after {len(self.curves)} branches; there may be more.")
+        problem.warn(_TOO_MANY)
         return False
+
+    def doubt(self, cause: Cause, row: int) -> None:
+        self.doubts.append(Doubt(cause, self.problem.track.points[row].copy()))
 
     def _follow(
         self, x: np.ndarray, across: np.ndarray | None = None, least_slope: float = 0.0
     ) -> None:
-        solver = self.problem.solver
-        if seeds.prepare(self.problem, x, across) and abs(solver.start.tangent[-1]) >= least_slope:
-            known = self.problem.track.count
-            curve = without_retraced(
-                solver, self.problem.track, trace_both_ways(solver, self.problem.track), known
-            )
-            if curve is not None:
-                self._add(curve)
+        problem, solver, track = self.problem, self.problem.solver, self.problem.track
+        start, known = solver.start, track.count
+        if not (seeds.prepare(problem, x, across) and abs(start.tangent[-1]) >= least_slope):
+            return
+        curve = without_retraced(solver, track, trace_both_ways(solver, track), known)
+        if curve is not None:
+            self._add(curve, known)
 
-    def _add(self, curve: Curve) -> None:
-        problem, points, rows = self.problem, self.problem.track.points, curve.rows
-        first, last = curve.ends
+    def _add(self, traced: Curve, start: int) -> None:
+        problem, points = self.problem, self.problem.track.points
+        curve = gate.checked(problem, traced, start)
+        if curve is not None and problem.domain.turns:
+            curve = within_one_turn(problem, curve)
+        if curve is None:
+            return
+        rows, (first, last) = curve.rows, curve.ends
         curve.ends = (self._judge(first, rows[0]), self._judge(last, rows[-1]))
         curve.disease_free = problem.epidemic and not problem.has_infection(
             points[rows[len(rows) // 2]]
@@ -107,13 +128,9 @@ class Network:
     def _judge(self, stop: Stop, row: int) -> Stop:
         if stop not in FAILURES:
             return stop
-        x = self.problem.track.points[row]
-        if stop == Stop.NO_CONVERGENCE and self.reach.is_far(x[-1]):
+        if self.reach.is_far(self.problem.track.points[row, -1]):
             return Stop.LEFT_WINDOW
-        cause = "reached the step limit" if stop == Stop.STEP_LIMIT else "failed to converge"
-        self.problem.warn(
-            f"A branch {cause} at {self.problem.describe(x)}, so the diagram may be incomplete."
-        )
+        self.doubt(Cause[stop.name], row)
         return stop
 
     def _explore(self, curve: Curve) -> None:
@@ -122,16 +139,19 @@ class Network:
         switches = {Mark.INVASION: self._invade, Mark.CROSSING: self._cross}
         for row in curve.special_rows(track):
             switch = switches.get(track.marks.item(row))
-            if switch and not switch(row) and not self.reach.is_far(track.points[row, -1]):
-                problem.warn(
-                    f"Could not switch branches at {problem.describe(track.points[row])}, so a "
-                    "branch may be missing."
-                )
+            if switch is None or problem.is_negative(track.points[row]) or not self._has_room():
+                continue
+            self._switches += 1
+            if not switch(row) and not self.reach.is_far(track.points[row, -1]):
+                self.doubt(Cause.NO_SWITCH, row)
         for stop, row in zip(curve.ends, (curve.rows[0], curve.rows[-1]), strict=True):
             # A run that lands on a junction has found the branch below it.
             if stop == Stop.MET_BRANCH and track.lengths[row] == 0.0:
                 for x in not_yet_traced(problem.solver, track, track.points[row]):
                     self._follow(x)
+            elif stop == Stop.FULL_TURN:
+                for x in not_yet_traced(problem.solver, track, other_end(problem, row)):
+                    self._follow(x, track.tangents[row].copy())
 
     def _invade(self, row: int) -> bool:
         problem, solver, track = self.problem, self.problem.solver, self.problem.track
@@ -173,7 +193,8 @@ class Network:
         else:
             if best is None or not seeds.prepare(self.problem, *best):
                 return False
-        self._add(trace_from_junction(solver, track, invasion.x))
+        first = track.count
+        self._add(trace_from_junction(solver, track, invasion.x), first)
         return True
 
     def _join(self, invasion: Invasion) -> None:
@@ -189,7 +210,7 @@ class Network:
         problem, track = self.problem, self.problem.track
         self.crossing_kinds[row] = "degenerate"
         crossing = refine_crossing(Local(problem, track.points[row]), track.tangents[row])
-        if crossing is None:
+        if crossing is None or not gate.is_equilibrium(problem, crossing.x):
             return False
         track.points[row], track.errors[row] = crossing.x, crossing.error
         self.crossing_kinds[row] = crossing.kind

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from continuation.analysis import options
+from continuation.analysis.domain import NEVER_NEGATIVE, domain_of
 from continuation.analysis.planes.frame import Axis, Frame
 from continuation.analysis.problem import pose, require_model
 from continuation.errors import InputError
@@ -23,11 +24,12 @@ def plane(
     log: bool = False,
     log2: bool = False,
     max_step: float = DEFAULT_MAX_STEP,
+    negative: bool = False,
 ) -> Plane:
     """Threshold, fold and Hopf curves as two parameters vary, and the regions that they bound.
 
     Either name in `vary` may be "R0". A range that is left out is the parameter's own `range`, or
-    0 to 3 for R0. `log` and `log2` make the axes logarithmic.
+    0 to 3 for R0. `log` and `log2` make the axes logarithmic. `negative` is as for `diagram`.
     """
     # SciPy's optimisers and Shapely take longer to import than a diagram takes to run.
     from continuation.analysis.planes.chart import chart
@@ -46,6 +48,10 @@ def plane(
     if step < MIN_MAX_STEP:
         raise InputError(f"max_step is {step:g}, but the least for a plane is {MIN_MAX_STEP:g}")
     with pose(model, axes[0].parameter, [axes[1].parameter]) as problem:
+        windows = {axis.parameter: (axis.low, axis.high) for axis in axes}
+        problem.domain = domain_of(model, windows, negative)
+        if negative and problem.epidemic:
+            problem.note(NEVER_NEGATIVE)
         found = chart(Frame(problem, axes), step)
         return Plane(
             model=model,

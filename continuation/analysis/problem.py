@@ -9,6 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from continuation.analysis.compiled.centre_manifold import CentreManifold
+from continuation.analysis.domain import Domain
 from continuation.analysis.first_run import compile_engine
 from continuation.compiler.jit import run_kernel
 from continuation.engine.records import Solver, Track
@@ -25,6 +26,7 @@ LANDING = 1e-6
 _RUN_LENGTH = 2000
 _MIN_POINTS, _MAX_POINTS = 20_000, 2_000_000
 _TRACK_VALUES = 20_000_000
+_NO_DOMAIN = Domain()
 
 
 @dataclass
@@ -58,6 +60,7 @@ class Problem:
         self.initial = np.array([*model.initial.values(), self.value])
         self.notes: list[str] = [*self.reduction.notes] if self.epidemic else []
         self.warnings: list[str] = []
+        self.domain = _NO_DOMAIN
 
         system, limits = self.system, self.limits
         system.parameters[:-1] = tuple(values.values())
@@ -67,6 +70,8 @@ class Problem:
         system.subspace[self.infected] = False
         self.fix_totals(np.zeros((0, self.size)), self.initial)
         limits.floor.fill(0.0)
+        if len(limits.axes) > 1:
+            limits.axes = np.array([self.size])
         limits.equilibria, limits.landing = True, LANDING
         self.set_max_step(DEFAULT_MAX_STEP)
         self.track.count = self.solver.linear.unrolled_step = self.solver.spectrum.unrolled_size = 0
@@ -130,6 +135,10 @@ class Problem:
 
     def has_infection(self, x: np.ndarray) -> bool:
         return any(map(x.item, self.infected_indices))
+
+    def is_negative(self, x: np.ndarray) -> bool:
+        """Whether a state that is an amount is."""
+        return bool(self.domain.amounts and self.domain.is_negative(x, self.limits.floor))
 
     def state_of(self, x: np.ndarray) -> dict[str, float]:
         return dict(zip(self.structure.states, x.tolist(), strict=False))

@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from continuation.analysis.gate import are_equilibria
 from continuation.analysis.problem import Problem
 from continuation.engine.coverage import keep_distinct
 from continuation.engine.scatter import NORMAL, SPREAD, scatter_starts
@@ -14,8 +15,6 @@ from continuation.model import graph
 from continuation.model.structure import Structure
 
 MAX_FACES = 256
-# A state below this share of its floor is what the search has left of zero.
-NEGLIGIBLE = 1e-7
 # Starts lie this many e-folds from the known points, in turn.
 _SPREADS = (0.5, 1.0, 2.0, 6.0)
 _MOST_CANCELLING = 4
@@ -28,8 +27,9 @@ def faces(problem: Problem, infection: bool = True) -> list[np.ndarray]:
     count = list_viable_faces(problem.solver, allowed, problem.value or 1.0, masks)
     if count > MAX_FACES:
         problem.warn(
-            f"More than {MAX_FACES} sets of states can be zero together, and only that many were "
-            "searched, so equilibria may be missing."
+            f"The model's strains or populations can be absent in more than {MAX_FACES} "
+            "combinations, so equilibria at which only some of them are present may be missing. "
+            "Study fewer of them at a time."
         )
     found = [masks[row] for row in range(count)]
     for state in _states_whose_inflow_can_cancel(problem.structure):
@@ -69,9 +69,9 @@ def scatter(
     return starts
 
 
-def _with_random_signs(starts: np.ndarray, attempt: int) -> np.ndarray:
-    signed = starts.copy()
-    signed[:, :-1] *= np.sign(draws(len(starts), starts.shape[1] - 1, attempt + 1000)[:, NORMAL:])
+def _with_random_signs(starts: np.ndarray, attempt: int, states: list[int]) -> np.ndarray:
+    signed, normal = starts.copy(), draws(len(starts), starts.shape[1] - 1, attempt + 1000)
+    signed[:, states] *= np.sign(normal[:, NORMAL:][:, states])
     return signed
 
 
@@ -88,19 +88,14 @@ def solve_from(
 
 
 def solve_without_logarithms(
-    problem: Problem,
-    starts: np.ndarray,
-    attempt: int,
-    negative: bool,
-    roam: bool = False,
+    problem: Problem, starts: np.ndarray, attempt: int, roam: bool = False
 ) -> np.ndarray:
-    """For a model that is no epidemic, whose states may be zero, or `negative`, at equilibrium."""
-    points = solve_from(
-        problem, _with_random_signs(starts, attempt) if negative else starts, roam, signed=True
-    )
-    states = points[:, :-1]
-    states[np.abs(states) < NEGLIGIBLE * problem.limits.floor[:-1]] = 0.0
-    return points if negative else points[(states >= 0.0).all(axis=1)]
+    """For a model that is no epidemic, whose states may be zero or signed at equilibrium."""
+    domain = problem.domain
+    starts = _with_random_signs(starts, attempt, [*domain.signed])
+    points = solve_from(problem, starts, roam, signed=True)
+    points = points[are_equilibria(problem, points)]
+    return points[(points[:, [*domain.amounts]] >= 0.0).all(axis=1)]
 
 
 def prepare(problem: Problem, x: np.ndarray, across: np.ndarray | None = None) -> bool:

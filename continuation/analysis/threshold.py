@@ -14,6 +14,7 @@ from continuation.analysis.conservation import (
     total_text,
 )
 from continuation.analysis.disease_free import UNSTABLE, find_disease_free
+from continuation.analysis.doubts import warn_of
 from continuation.analysis.network import Invasion, Network
 from continuation.analysis.next_generation import Reproduction
 from continuation.analysis.problem import Problem
@@ -108,6 +109,8 @@ class Survey:
         problem.set_max_step(max_step)
         self.reproduction.find_power_law(self.reach.low, self.reach.high)
         self.read_thresholds(network)
+        if self.principal is None and window is None:
+            warn_of(problem, network.doubts, lambda doubt: not problem.has_infection(doubt.x))
 
     def read_thresholds(self, network: Network) -> None:
         """The `principal` one is at R0 = 1, and nearest to the parameter's own value."""

@@ -83,3 +83,8 @@ def output_options(command: Command) -> Command:
     )
     as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
     return out(as_json(command))
+
+
+negative_option = click.option(
+    "--negative", is_flag=True, help="Count negative states too, where the states are amounts."
+)

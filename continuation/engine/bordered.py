@@ -111,7 +111,8 @@ def read_tangent(solver: Solver, point: Point) -> None:
     _read_determinant(solver, point, length)
     point.noise = 0.0
     if reversed_slope or abs(z[count]) < NEARLY_VERTICAL * length:
-        point.noise = NOISE_MARGIN * EPSILON * last_row_norm_of_inverse(lu, count + 1, z)
+        # The parameter itself is no more exact than its scale, however well it is determined.
+        point.noise = NOISE_MARGIN * EPSILON * max(last_row_norm_of_inverse(lu, count + 1, z), 1.0)
 
 
 @kernel

@@ -31,6 +31,7 @@ class Stop(IntEnum):
     STEP_LIMIT = 6
     NO_CONVERGENCE = 7
     EXTINCT = 8
+    FULL_TURN = 9  # an angle is back where the branch goes on from its other end
 
 
 class System(Struct):

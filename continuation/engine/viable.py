@@ -1,5 +1,7 @@
 """The faces of the orthant that can hold an equilibrium, as their states feed only each other."""
 
+import math
+
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Flags, Matrix, Vector
 from continuation.engine.faces import same_zeros
@@ -8,6 +10,7 @@ from continuation.engine.newton import run_at
 from continuation.engine.records import Solver, System
 
 _SIZES = (1e-20, 1.0, 1e20)
+_TRACE = 1e-100
 
 
 @kernel
@@ -24,15 +27,33 @@ def _resize(system: System, x: Vector, size: float) -> None:
 
 
 @kernel
+def _spread_in_the_limit(system: System, x: Vector, size: float) -> bool:
+    """Births reach an empty patch, though S*I/N makes its rates 0/0. Return whether any do."""
+    trace, changed = size * _TRACE, False
+    for i in range(system.size):
+        if x[i] == 0.0:
+            x[i] = trace
+    run_at(system, system.probe, x, system.probe_output)
+    for i in range(system.size):
+        if x[i] == trace:
+            is_fed = system.subspace[i] and system.probe_output[i] > size * math.sqrt(_TRACE)
+            x[i], changed = generic(size, i) if is_fed else 0.0, changed or is_fed
+    return changed
+
+
+@kernel
 def spread(system: System, x: Vector, size: float) -> None:
     """Give about `size` to each zero state that would not stay zero."""
     changed = True
     while changed:
         run_at(system, system.probe, x, system.probe_output)
-        changed = False
+        changed, undefined = False, False
         for i in range(system.size):
             if x[i] == 0.0 and abs(system.probe_output[i]) > 0.0:
                 x[i], changed = generic(size, i), True
+            undefined |= x[i] == 0.0 and math.isnan(system.probe_output[i])
+        if undefined and not changed:
+            changed = _spread_in_the_limit(system, x, size)
 
 
 @kernel

@@ -27,7 +27,8 @@ class Equations:
     """The addresses of a system's kernels, and the sizes that fix their outputs' layout.
 
     `field` writes the rates, their magnitudes, their derivatives in the parameter, the corner
-    functions, the Jacobian by rows, and its magnitudes. `probe` writes the rates and gain/loss.
+    functions, the Jacobian by rows, and its magnitudes. `probe` writes the rates, gain/loss, the
+    rates' magnitudes, and the part of those that does not cancel.
     `balance` works on lanes; it writes gain/loss, then the derivatives of its logarithm in the
     parameter, and in the states.
     """
@@ -75,7 +76,7 @@ def new_system(equations: Equations) -> System:
         jacobian=jacobian,
         jacobian_magnitudes=jacobian_magnitudes,
         probe=equations.probe,
-        probe_output=zeros(2 * n),
+        probe_output=zeros(4 * n),
         balance=equations.balance,
     )
 

@@ -11,7 +11,7 @@ from continuation.model.careful import without_cancellation, zero_beats_infinity
 from continuation.model.derivatives import corners, derivative, jacobian
 from continuation.model.graph import COLUMN, DIRECTION, PARAMETER, STATE, ZERO, Node, variable
 from continuation.model.lowering import Outputs, compile_kernel
-from continuation.model.sizes import gains_and_losses, magnitudes
+from continuation.model.sizes import gains_and_losses, magnitudes, uncancelled
 from continuation.model.structure import Structure
 
 # A Jacobian can have far more entries than its model has characters. With more columns than this
@@ -75,7 +75,8 @@ def _balance_outputs(rates: Sequence[Node]) -> Outputs:
 
 
 def _probe_outputs(rates: Sequence[Node]) -> Outputs:
-    return Outputs(dict(enumerate([*rates, *_ratios(rates)])))
+    sizes = [*magnitudes(rates), *uncancelled(rates)]
+    return Outputs(dict(enumerate([*rates, *_ratios(rates), *sizes])))
 
 
 class Kernels:

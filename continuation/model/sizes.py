@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 
-from continuation.model.graph import STATE, ZERO, Node, apply, fold
+from continuation.model.graph import STATE, ZERO, Node, apply, constant, fold
+
+_CANCELLED = constant(1e-6)
 
 
 def _absolute(node: Node) -> Node:
@@ -33,6 +35,33 @@ def magnitudes(roots: Sequence[Node]) -> list[Node]:
         if node.op == "select":
             return apply("select", node.args[0], sizes[1], sizes[2])
         return _absolute(node)
+
+    return fold(roots, rule)
+
+
+def uncancelled(roots: Sequence[Node]) -> list[Node]:
+    """As `magnitudes`, less the terms with a factor that cancels, such as (1 - u)*exp(w) at u = 1.
+
+    The rounding error of one such term can hide all the others.
+    """
+
+    def unless_cancelled(node: Node, size: Node, result: Node) -> Node:
+        if node.op not in ("add", "sub", "neg"):
+            return result
+        return apply("select", _absolute(node) - _CANCELLED * size, result, ZERO)
+
+    def rule(node: Node, sizes: list[Node]) -> Node:
+        if not (sizes and node.has_state):
+            return _absolute(node)
+        if node.op in ("add", "sub", "neg"):
+            return sum(sizes, ZERO)
+        if node.op in ("log", "log10", "sin", "cos", "tan"):
+            return apply("select", _absolute(node) - _CANCELLED, _absolute(node), ZERO)
+        result = sizes[0] * sizes[1] if node.op == "mul" else _absolute(node)
+        result = sizes[0] / _absolute(node.args[1]) if node.op == "div" else result
+        for arg, size in zip(node.args, sizes, strict=True):
+            result = unless_cancelled(arg, size, result)
+        return result
 
     return fold(roots, rule)
 

@@ -42,7 +42,12 @@ class Layout:
         return float(np.interp(x, self.strain.r0[order], self.strain.parameter[order]))
 
     def x(self, branch: Branch | Outbreaks) -> np.ndarray:
-        return branch.r0 if self.on_r0 and branch.r0 is not None else self.along(branch.parameter)
+        """NaN, which no library draws, where an amount is negative."""
+        xs = branch.r0 if self.on_r0 and branch.r0 is not None else self.along(branch.parameter)
+        for name in self.result.amounts or ():
+            assert isinstance(branch, Branch)
+            xs = np.where(branch[name] < 0.0, np.nan, xs)
+        return xs
 
     def own(self) -> float | None:
         """Where the model's own values are."""

@@ -157,6 +157,7 @@ class Diagram(R0Result):
     outside: tuple[OutsidePoint, ...] | None = None
     strain_axis: StrainAxis | None = None
     outbreaks: Outbreaks | None = None
+    amounts: tuple[str, ...] | None = None  # of no epidemic: what counts only while not negative
 
     def eigenvalues(self, branch: int, row: int) -> np.ndarray:
         """At one point of `branches[branch]`, rightmost first, less a zero for each total."""

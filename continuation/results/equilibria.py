@@ -28,6 +28,7 @@ class Equilibria(Result):
     equilibria: tuple[Equilibrium, ...]
     left_out: tuple[str, ...] | None = None
     fractions: bool = False
+    continuum: bool = False  # then none is isolated, and none is listed
 
     def __len__(self) -> int:
         return len(self.equilibria)

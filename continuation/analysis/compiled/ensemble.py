@@ -7,6 +7,7 @@ else. A sample of any other shape is left open, for the general analysis.
 import math
 
 from continuation.analysis.compiled.centre_manifold import CentreManifold, reduce_to_centre_manifold
+from continuation.analysis.compiled.gate import SOUND, judge, turns_clearly
 from continuation.analysis.compiled.reproduction import NextGeneration, reproduction_numbers
 from continuation.analysis.compiled.sampled import settle_disease_free
 from continuation.analysis.compiled.strays import Lookout, finds_stray
@@ -122,9 +123,12 @@ def _summarise(solver: Solver, sampler: Sampler, track: Track, out: Vector) -> b
     if not _follow_endemic(solver, sampler, track, row, out):
         return False
     _set_reach(solver, own, sampler.survey_reach, sampler.survey_step)
+    for k in range(track.count):
+        if judge(solver, track.points[k], track.tangents[k]) != SOUND:
+            return False
     least = 1.0
     for k in range(endemic + 1, track.count):
-        if track.marks[k] == Mark.FOLD:
+        if track.marks[k] == Mark.FOLD and turns_clearly(solver, track, k):
             least = min(_r0_at(solver, sampler, track, track.points[k, last]), least)
         elif track.marks[k] != Mark.REGULAR and track.marks[k] != Mark.OSCILLATION:
             return False

@@ -1,5 +1,6 @@
 """R0 for many sets of parameter values, each at a disease-free state found from one anchor."""
 
+from continuation.analysis.compiled.gate import SOUND, judge
 from continuation.analysis.compiled.reproduction import NextGeneration, reproduction_number
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Flags, Indices, Matrix, Vector
@@ -47,4 +48,6 @@ def sample_reproduction_numbers(
         for k in range(len(columns)):
             solver.system.parameters[columns[k]] = values[row, k]
         if settle_disease_free(solver, matrices, anchor, anchor[solver.system.size]):
-            out[row], solved[row] = reproduction_number(solver, matrices, solver.start.x), True
+            solved[row] = judge(solver, solver.start.x, solver.start.tangent) == SOUND
+        if solved[row]:
+            out[row] = reproduction_number(solver, matrices, solver.start.x)

@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 
 from continuation.analysis.child import child
-from continuation.analysis.compiled import centre_manifold, regularity, reproduction
+from continuation.analysis.compiled import centre_manifold, gate, regularity, reproduction
 from continuation.analysis.processors import available_threads
 from continuation.compiler.cache import can_store
 from continuation.compiler.jit import compile_ahead, is_stored
@@ -36,6 +36,7 @@ _OUR_SHARE = (
     centre_manifold.reduce_to_centre_manifold,
     switching.step_off,
     coverage.mark_covered,
+    gate.judge_rows,
 )
 _PATIENCE_SECONDS = 60
 

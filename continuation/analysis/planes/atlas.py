@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from continuation.analysis import gate
 from continuation.analysis.planes.frame import Frame
 from continuation.analysis.planes.monitors import Landmark
 from continuation.analysis.planes.r0_map import R0Map
@@ -55,11 +56,26 @@ class Atlas:
     def _inside(self, coordinates: dict[str, np.ndarray]) -> np.ndarray:
         return (np.abs(self.shares(coordinates) - 0.5) <= 0.5 + _EDGE).all(axis=1)
 
+    def _counts(self, path: Path, y: np.ndarray) -> bool:
+        """Whether a point of a curve is an equilibrium, and has no negative amount."""
+        problem, parameters = self._frame.problem, self._frame.problem.system.parameters
+        x, own = self._frame.move_to(path.tracer.plane_point(y)), parameters.copy()
+        parameters[path.tracer.also_free] = y[-2 - len(path.tracer.also_free) : -2]
+        is_sound = gate.is_equilibrium(problem, x)
+        parameters[:] = own
+        if not (is_sound or problem.is_negative(x)):
+            problem.warn(
+                f"Part of a {path.tracer.kind} curve does not solve the equations within rounding, "
+                "and is left out. Check for terms that nearly cancel, or narrow the ranges."
+            )
+        return is_sound and not problem.is_negative(x)
+
     def points(self, kind: str) -> tuple[PlanePoint, ...]:
         found = []
         for landmark in sorted(self.distinct, key=lambda each: each.y[-2]):
             coordinates = self._coordinates(landmark.y[None, -2:])
-            if landmark.kind == kind and self._inside(coordinates)[0]:
+            is_wanted = landmark.kind == kind and self._inside(coordinates)[0]
+            if is_wanted and self._counts(landmark.path, landmark.y):
                 parameters = {name: float(column[0]) for name, column in coordinates.items()}
                 found.append(
                     PlanePoint(
@@ -75,7 +91,9 @@ class Atlas:
         coordinates = self._coordinates(points[:, -2:])
         if tracer.kind == "direction_boundary":
             coordinates[str(self._frame.model.r0_parameter)] = points[:, -3].copy()
-        inside = np.concatenate([[False], self._inside(coordinates), [False]])
+        inside = self._inside(coordinates)
+        inside[inside] = [self._counts(path, y) for y in points[inside]]
+        inside = np.concatenate([[False], inside, [False]])
         for first, last in np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2):
             if last - first < 2:
                 continue

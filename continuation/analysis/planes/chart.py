@@ -57,10 +57,9 @@ def chart(frame: Frame, max_step: float) -> dict[str, Any]:
         curves = [
             c for p in starts.paths for c in atlas.curves(p, starts.frequencies.get(p.tracer))
         ]
-        # Where curves have negative states, so may the equilibria that they bound.
         namer = partial(
             stable_equilibria,
-            negative=_has_negative_states(frame, curves),
+            domain=problem.domain,
             can_die_out=any(curve.kind == EXTINCTION for curve in curves),
         )
         parts = partition(frame, _lines(atlas, curves, boundary=False), namer)
@@ -86,17 +85,6 @@ def _find_landmarks(frame: Frame, starts: Starts, landmarks: dict[int, list[Land
         landmarks[k] = landmarks_on(starts.paths[k], starts)
         for landmark in landmarks[k]:
             _find_newborn(frame, starts, landmark)
-
-
-def _has_negative_states(frame: Frame, curves: list[Curve]) -> bool:
-    floors = frame.problem.limits.floor
-    columns = (
-        pair for curve in curves for pair in zip(curve.states.values(), floors, strict=False)
-    )
-    # The arms of a pitchfork at zero leave it on both sides.
-    return any(c.kind == "branch_point" for c in curves) or any(
-        c.min() < -1e-6 * floor for c, floor in columns
-    )
 
 
 def _lines(atlas: Atlas, curves: list[Curve], boundary: bool) -> list[np.ndarray]:

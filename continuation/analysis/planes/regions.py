@@ -7,9 +7,11 @@ import numpy as np
 import shapely
 from shapely.ops import polylabel
 
-from continuation.analysis.equilibria import equilibria
+from continuation.analysis.domain import Domain
+from continuation.analysis.equilibria import equilibria_in
 from continuation.analysis.planes.frame import NEARLY_ZERO, Frame
 from continuation.analysis.r0 import threshold_only
+from continuation.analysis.seeds import distinct
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.plane import Region
@@ -41,10 +43,13 @@ def _drawn(frame: Frame, shares: np.ndarray) -> np.ndarray:
     return np.stack([axis.value(shares[..., k]) for k, axis in enumerate(frame.axes)], axis=-1)
 
 
-def stable_equilibria(model: Model, negative: bool, can_die_out: bool) -> str:
+def stable_equilibria(model: Model, domain: Domain, can_die_out: bool) -> str:
     """A host that `can_die_out` does so where it has no endemic state, nor a stable one."""
-    found = equilibria(model, negative=negative)
+    found = equilibria_in(model, domain)
+    points = np.array([[*each.state.values(), 0.0] for each in found if each.stable])
     stable = [each.kind for each in found if each.stable]
+    if domain.turns and stable:
+        stable = stable[: len(distinct(domain.wrapped(points), np.ones(points.shape[1])))]
     if can_die_out and not stable and all(each.kind != "endemic" for each in found):
         return "host extinct"
     if len(stable) != 1:

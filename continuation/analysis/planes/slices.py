@@ -6,9 +6,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from continuation.analysis.diagram import diagram
+from continuation.analysis.diagram import Request, diagram_in
 from continuation.analysis.planes.frame import Frame
 from continuation.analysis.planes.starts import Starts
+from continuation.analysis.problem import DEFAULT_MAX_STEP
 from continuation.analysis.r0 import threshold_only
 from continuation.analysis.window import Window
 from continuation.errors import EpifoldError, InputError
@@ -50,7 +51,8 @@ def take_slice(frame: Frame, starts: Starts, held: int, value: float) -> None:
     where = f"At {frame.names[held]} = {value:.6g}"
     try:
         model = frame.model.with_parameters(**{frame.names[held]: value})
-        result = diagram(model, name, range=(window.low, window.high))
+        request = Request(name, (window.low, window.high), None, False, DEFAULT_MAX_STEP)
+        result = diagram_in(model, frame.problem.domain, request)
     except EpifoldError as error:
         # Only an epidemic model is sure to have an equilibrium.
         if frame.problem.epidemic:

@@ -53,6 +53,7 @@ class Tracer:
         also_free: Sequence[int] = (),
     ) -> None:
         self.kind, self.frame, self.free, self._mirror = kind, frame, builder.free, mirror
+        self.also_free = list(also_free)
         values = [*frame.model.parameters.values(), *builder.constants]
         rates = builder.finish(equations, [*also_free, frame.indices[0]])
         self.solver = new_solver(extended_equations(rates, len(values)))

@@ -5,7 +5,7 @@ import click
 
 from continuation.analysis.diagram import diagram
 from continuation.analysis.problem import DEFAULT_MAX_STEP
-from continuation.cli.inputs import NUMBER, Chosen, output_options, takes_model
+from continuation.cli.inputs import NUMBER, Chosen, negative_option, output_options, takes_model
 from continuation.cli.presenting import folder_for, present
 
 
@@ -19,6 +19,7 @@ from continuation.cli.presenting import folder_for, present
 @click.option(
     "--max-step", type=NUMBER, default=DEFAULT_MAX_STEP, help="Smaller gives more points."
 )
+@negative_option
 @output_options
 def command(chosen: Chosen, log: bool, out: Path | None, as_json: bool, **options: Any) -> None:
     """Trace all branches of equilibria in one parameter."""

@@ -3,13 +3,14 @@ from pathlib import Path
 import click
 
 from continuation.analysis.equilibria import equilibria
-from continuation.cli.inputs import Chosen, output_options, takes_model
+from continuation.cli.inputs import Chosen, negative_option, output_options, takes_model
 from continuation.cli.presenting import present
 
 
 @click.command("equilibria")
 @takes_model
+@negative_option
 @output_options
-def command(chosen: Chosen, out: Path | None, as_json: bool) -> None:
-    """List all non-negative equilibria, with their stability."""
-    present(equilibria(chosen.model), out, as_json)
+def command(chosen: Chosen, negative: bool, out: Path | None, as_json: bool) -> None:
+    """List all equilibria, with their stability."""
+    present(equilibria(chosen.model, negative=negative), out, as_json)

@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from continuation.analysis.plane import DEFAULT_MAX_STEP, plane
-from continuation.cli.inputs import NUMBER, Chosen, output_options, takes_model
+from continuation.cli.inputs import NUMBER, Chosen, negative_option, output_options, takes_model
 from continuation.cli.presenting import folder_for, present
 
 
@@ -22,6 +22,7 @@ from continuation.cli.presenting import folder_for, present
 @click.option(
     "--max-step", type=NUMBER, default=DEFAULT_MAX_STEP, help="Smaller gives more points."
 )
+@negative_option
 @output_options
 def command(chosen: Chosen, out: Path | None, as_json: bool, **options: Any) -> None:
     """Trace threshold, fold and Hopf curves in two parameters."""

@@ -16,6 +16,7 @@ REASONS = {
     "met_branch": "another branch",
     "unbounded": "grows without bound",
     "extinct": "the population dies out",
+    "full_turn": "a full turn",
     "step_limit": "STEP LIMIT",
     "no_convergence": "FAILED TO CONVERGE",
 }

@@ -18,6 +18,10 @@ def summary(result: Equilibria) -> Summary:
     stable = sum(each.stable for each in result)
     noun = "equilibrium" if len(result) == 1 else "equilibria"
     verdict = f"Found {len(result)} {noun}, {stable} stable."
+    if result.continuum:
+        verdict = (
+            "The equilibria form a continuum, so none is isolated. `diagram` shows the outbreaks."
+        )
     if stable > 1:
         verdict += " Which one is reached depends on the initial state."
     headings = ["Equilibrium", "stability", "state"]

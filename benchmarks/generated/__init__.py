@@ -1,0 +1,1 @@
+"""Random compartment models, judged by a checker that shares no code with the library."""

@@ -1,0 +1,45 @@
+"""`python -m benchmarks.generated`: judge many random models, and print each fault with its seed."""
+
+import argparse
+import sys
+import time
+from collections import Counter
+from multiprocessing import Pool
+
+from benchmarks.generated.trial import VALUE_SETS, Trial
+
+
+def judged(seed: int) -> tuple[int, list[str], Counter[str]]:
+    trial = Trial(seed)
+    try:
+        faults = trial.faults()
+    except Exception as error:
+        faults = [f"{type(error).__name__}: {error}"]
+    return len(trial.model.states), faults, trial.counts
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--models", type=int, default=5000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--processes", type=int)
+    arguments, started = parser.parse_args(), time.perf_counter()
+    seeds = range(arguments.first, arguments.first + arguments.models)
+    counts: Counter[str] = Counter()
+    sizes = set()
+    # Machine code is never freed, so each worker is replaced after a while.
+    with Pool(arguments.processes, maxtasksperchild=40) as pool:
+        outcomes = pool.imap(judged, seeds, chunksize=VALUE_SETS)
+        for seed, (size, faults, done) in zip(seeds, outcomes, strict=True):
+            counts.update(done, failed=bool(faults))
+            sizes.add(size)
+            if faults:
+                print(f"seed {seed}, {size} states: {'; '.join(faults)}", flush=True)
+    failed, minutes = counts.pop("failed"), (time.perf_counter() - started) / 60
+    print(f"{failed} of {len(seeds)} models failed, of {min(sizes)} to {max(sizes)} states.")
+    print(f"Judged {', '.join(f'{n:,} {k}' for k, n in counts.items())} in {minutes:.0f} minutes.")
+    sys.exit(1 if failed else 0)
+
+
+if __name__ == "__main__":
+    main()
