@@ -1,4 +1,4 @@
-"""`python -m benchmarks.generated`: judge many random models, and print each fault with its seed."""
+"""`python -m benchmarks.generated`: judge random models, and print each fault with its seed."""
 
 import argparse
 import sys

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -100,7 +101,9 @@ def disguised(model: Compartments, generator: np.random.Generator) -> Compartmen
     def renamed(text: Any) -> Any:
         return text and re.sub(r"\w+", lambda word: names.get(word[0], word[0]), text)
 
-    flows = [Flow(*map(renamed, (f.source, f.target, f.rate)), f.infects) for f in model.flows]
+    flows = [
+        Flow(renamed(f.source), renamed(f.target), renamed(f.rate), f.infects) for f in model.flows
+    ]
     return replace(
         model,
         states=[f"x{k}" for k in range(len(names))],
@@ -212,7 +215,7 @@ class _Builder:
         return f"{weight}*beta*{self._force.format(I=contagious, N=total)}"
 
     def _run_its_course(self, chain: list[str], recovered: str) -> None:
-        for earlier, later in zip(chain, chain[1:], strict=False):
+        for earlier, later in pairwise(chain):
             self._flow(earlier, later, f"sigma*{earlier}")
         self._flow(chain[-1], recovered, f"gamma*{chain[-1]}")
         if self._treatment:

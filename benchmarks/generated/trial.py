@@ -97,10 +97,12 @@ class Trial:
         sides = {"backward" if b.parameter[1] < b.parameter[0] else "forward" for b in leaving}
         if diagram.direction not in sides:
             yield "no branch leaves the threshold in the stated direction"
-        folds = [fold.r0 or 0.0 for fold in diagram.folds]
-        if diagram.r0_critical != (min(folds) if min(folds, default=1.0) < 1.0 else None):
-            if not np.isclose(diagram.r0_critical or 1.0, min([*folds, 1.0]), _EXACT, 0.0):
-                yield "R0^c is not at the lowest fold"
+        least = min((fold.r0 or 0.0 for fold in diagram.folds), default=1.0)
+        endemic = [branch for branch in diagram.branches if branch.kind == "endemic"]
+        if any(branch.parameter.min() < 1e-7 * (diagram.threshold or 0.0) for branch in endemic):
+            least = 0.0
+        if not np.isclose(_critical(diagram), min(least, 1.0), _EXACT, 0.0):
+            yield "R0^c is not at the lowest fold"
 
     def _branches(self, diagram: ct.Diagram) -> Iterator[str]:
         folds = {fold.parameter for fold in diagram.folds}
@@ -134,13 +136,18 @@ class Trial:
                 yield f"other names, order and units change the {name}"
 
 
+def _critical(diagram: ct.Diagram) -> float:
+    return 1.0 if diagram.r0_critical is None else diagram.r0_critical
+
+
 def _summary(diagram: ct.Diagram) -> dict[str, list[float]]:
-    points = {"folds": diagram.folds, "Hopf points": diagram.hopfs}
     return {
         "R0": [diagram.r0 or 0.0],
         "direction": [diagram.direction == "backward"],
-        "R0^c": [diagram.r0_critical or 1.0],
+        "R0^c": [_critical(diagram)],
         "warnings": [len(diagram.warnings)],
         "bistable intervals": [end for each in diagram.bistable for end in each.r0 or ()],
         "branch points": sorted(point.r0 or 0.0 for point in diagram.branch_points),
-    } | {name: sorted(point.r0 or 0.0 for point in each) for name, each in points.items()}
+        "folds": sorted(point.r0 or 0.0 for point in diagram.folds),
+        "Hopf points": sorted(point.r0 or 0.0 for point in diagram.hopfs),
+    }

@@ -9,8 +9,9 @@ from continuation.engine.records import Mark, Stop
 
 _BELOW_ONE = 1.0 - 1e-13
 _NEIGHBOURS = (1.0 - 1e-15, 1.0, 1.0 + 1e-15)
-# An endemic state that outlasts the reach, with R0 below this, exists for every positive R0.
-_NEGLIGIBLE = 1e-6
+# An endemic state that outlasts the reach exists for every positive R0, if R0 is below this
+# there, or has halved over the last few decades.
+_NEGLIGIBLE, _DECADES = 1e-6, 1e3
 
 
 def critical_r0(survey: Survey, network: Network) -> float | None:
@@ -53,7 +54,9 @@ def _least_r0(survey: Survey, curve: Curve) -> float:
                 f"R0 = {numbers[k]:.3g} and tracing stops: no value of {problem.vary} that was "
                 "tried removes it."
             )
-            return 0.0 if numbers[k] < _NEGLIGIBLE else float(numbers[k])
+            inward = values[k] * (_DECADES if values[k] < values.max() else 1 / _DECADES)
+            still_falls = numbers[k] < 0.5 * reproduction.at(inward)
+            return 0.0 if still_falls or numbers[k] < _NEGLIGIBLE else float(numbers[k])
     elif not reproduction.power_law and problem.track.marks[curve.rows[k]] <= Mark.EDGE:
         from scipy.optimize import minimize_scalar
 

@@ -7,7 +7,10 @@ from continuation.analysis.conservation import continuum_text, find_totals, hold
 from continuation.analysis.domain import NEVER_NEGATIVE, Domain, amounts_text, domain_of
 from continuation.analysis.eigenvalues import start_spectrum
 from continuation.analysis.first_point import first_point
+from continuation.analysis.network import Network
 from continuation.analysis.problem import Problem, pose, require_model
+from continuation.analysis.threshold import SURVEY_STEP
+from continuation.analysis.window import Reach, Window
 from continuation.model.model import Model
 from continuation.results.equilibria import Equilibria, Equilibrium
 
@@ -60,6 +63,8 @@ def search(problem: Problem) -> list[np.ndarray]:
         if not problem.epidemic:
             found.append(seeds.solve_without_logarithms(problem, starts, attempt))
         points = np.vstack([*known, *found, starts[:0]])
+        if attempt == 0 and problem.epidemic and problem.model.r0_parameter:
+            points = np.vstack([points, seeds.solve_from(problem, _connected(problem, points))])
         points = points[gate.are_equilibria(problem, points) & (points[:, angles] >= 0).all(axis=1)]
         merged = seeds.distinct(points, problem.limits.floor)
         quiet, known = quiet + 1 if len(merged) == len(known) else 0, merged
@@ -68,6 +73,27 @@ def search(problem: Problem) -> list[np.ndarray]:
     else:
         problem.warn("The search was still finding new equilibria when it stopped; there are more.")
     return sorted(known, key=lambda x: (x[problem.infected].sum(), *x))
+
+
+def _connected(problem: Problem, points: np.ndarray) -> np.ndarray:
+    """Where the branches through `points` return to the model's own transmission.
+
+    With many states, Newton's method can fail from every start for what these reach at once.
+    """
+    with pose(problem.model, problem.model.r0_parameter) as varied:
+        if not (varied.value > 0.0 and len(points)):
+            return points[:0]
+        varied.fix_totals(problem.system.totals[:, :-1], problem.initial)
+        reach = Reach.around([varied.value], signed=False)
+        network = Network(varied, reach, Window(varied.value, reach.high))
+        starts = np.array(seeds.distinct(points, problem.limits.floor))
+        starts[:, -1] = varied.value
+        varied.set_max_step(SURVEY_STEP)
+        network.grow_from(starts)
+        traced = varied.track.points[: varied.track.count]
+        found = traced[traced[:, -1] == varied.value]
+    found[:, -1] = problem.value
+    return found
 
 
 def _describe(problem: Problem, x: np.ndarray) -> Equilibrium | None:

@@ -11,7 +11,8 @@ from continuation.analysis.window import Reach, Window
 STARTS, DISEASE_FREE_STARTS = 128, 8
 # With nothing but the disease-free branch to go by, more starts are needed.
 BLIND_STARTS = 256
-MAX_ROUNDS = 6
+MAX_ROUNDS, QUIET_ROUNDS, _THOROUGH = 16, 3, 4
+MANY_SEPARATE = 12
 # Beyond the window, the search covers this factor round the values of interest.
 BEYOND = 1e2
 
@@ -22,23 +23,44 @@ def search_for_branches(network: Network, window: Window | None) -> None:
     if reach.floor and not any(face.all() for face in faces):
         # Which states are fed may change with the parameter's sign.
         faces.append(np.ones(problem.size + 1))
+    quiet = finds = 0
     for attempt in range(MAX_ROUNDS):
-        anchors = _anchors(network)
-        found = [
-            seeds.solve_from(problem, _starts(network, window, anchors, face, attempt), roam=True)
-            for face in faces
-        ]
-        if not problem.epidemic:
-            starts = _starts(network, window, anchors, np.ones(problem.size + 1), attempt)
-            found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
-        points = np.concatenate(found) if found else anchors[:0]
-        values = points[:, -1]
-        wanted = (values > reach.low) & (values < reach.high)
-        if not problem.epidemic:
-            # Equilibria at a negative rate lead to branches that mean nothing.
-            wanted &= ~np.fromiter(map(reach.is_far, values.tolist()), bool)
-        if not network.grow_from(points.compress(wanted, axis=0), searched=True):
-            return
+        known = len(network.curves)
+        network.grow_from(_search(network, window, faces, attempt, finds > 1), searched=True)
+        quiet = quiet + 1 if len(network.curves) == known else 0
+        finds += len(network.curves) - known if known else 0
+        # Separate branches come in numbers, as where each of several patches is bistable.
+        if quiet >= (QUIET_ROUNDS if finds > 1 else 1):
+            break
+    if finds > MANY_SEPARATE or not quiet:
+        problem.warn(
+            "The model has many branches that touch no other, so some may be missing. Study fewer "
+            "strains or patches at a time, or call `equilibria` at the values that matter."
+        )
+
+
+def _search(
+    network: Network, window: Window | None, faces: list[np.ndarray], attempt: int, thorough: bool
+) -> np.ndarray:
+    problem, reach, anchors = network.problem, network.reach, _anchors(network)
+
+    def starts_on(face: np.ndarray) -> np.ndarray:
+        count = _count(network, face) * (_THOROUGH if thorough else 1)
+        starts = seeds.scatter(problem, anchors, count, attempt, face)
+        starts[:, -1] = start_values(reach, window, count, attempt)
+        return starts
+
+    found = [seeds.solve_from(problem, starts_on(face), roam=True) for face in faces]
+    if not problem.epidemic:
+        starts = starts_on(np.ones(problem.size + 1))
+        found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
+    points = np.concatenate(found) if found else anchors[:0]
+    values = points[:, -1]
+    wanted = (values > reach.low) & (values < reach.high)
+    if not problem.epidemic:
+        # Equilibria at a negative rate lead to branches that mean nothing.
+        wanted &= ~np.fromiter(map(reach.is_far, values.tolist()), bool)
+    return points.compress(wanted, axis=0)
 
 
 def _anchors(network: Network) -> np.ndarray:
@@ -77,11 +99,3 @@ def start_values(reach: Reach, window: Window | None, count: int, attempt: int) 
     else:
         values[wide] = low / BEYOND * (high / low * BEYOND**2) ** shares[wide]
     return values
-
-
-def _starts(
-    network: Network, window: Window | None, anchors: np.ndarray, face: np.ndarray, attempt: int
-) -> np.ndarray:
-    starts = seeds.scatter(network.problem, anchors, _count(network, face), attempt, face)
-    starts[:, -1] = start_values(network.reach, window, len(starts), attempt)
-    return starts

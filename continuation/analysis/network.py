@@ -74,9 +74,9 @@ class Network:
         if infect:
             use_unrolled(problem.solver)
 
-    def grow_from(self, points: np.ndarray, searched: bool = False) -> bool:
-        """Trace all that is connected to these equilibria. Return whether any of it is new."""
-        problem, known = self.problem, len(self.curves)
+    def grow_from(self, points: np.ndarray, searched: bool = False) -> None:
+        """Trace all that is connected to these equilibria."""
+        problem = self.problem
         points = not_yet_traced(problem.solver, problem.track, problem.domain.wrapped(points))
         while len(points) and self._has_room():
             before, x, points = len(self.curves), points[0], points[1:]
@@ -85,7 +85,6 @@ class Network:
                 self._explore(self._unexplored.popleft())
             if len(self.curves) > before:
                 points = not_yet_traced(problem.solver, problem.track, points)
-        return len(self.curves) > known
 
     def _has_room(self) -> bool:
         problem, track = self.problem, self.problem.track

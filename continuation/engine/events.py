@@ -59,13 +59,14 @@ def _append_edges(solver: Solver, track: Track, end: Point, like: Point) -> bool
 def _append_event(solver: Solver, track: Track, mark: int, detail: int) -> bool:
     point, event = solver.point, solver.event
     error = locate(solver, point, solver.trial, event, mark, detail, point.log_determinant)
+    invader = solver.face.critical
     if error == FAILED or not _append_edges(solver, track, event, point):
         return False
     if mark == Mark.CROSSING:
         # So near two branches, the Jacobian cannot tell their tangents apart.
         copy(point.tangent, event.tangent)
     if mark == Mark.INVASION:
-        detail = solver.face.members[solver.face.group_starts[detail]]
+        detail = invader
     # The parameter's relative error: from the root's position, and from rounding.
     slope, rounding = abs(event.tangent[solver.system.size]), event.noise / NOISE_MARGIN
     append(solver, track, event, point, mark, detail, slope * error + rounding)

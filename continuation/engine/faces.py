@@ -14,6 +14,7 @@ from continuation.engine.records import Point, Solver
 # Growth nearer to zero than this is rounding, and keeps its last sign.
 NEUTRAL_GROWTH = 1e-14
 _SMALLEST = 1e-300
+_SAFE_PIVOT = 0.5
 
 
 @kernel
@@ -101,31 +102,56 @@ def group_zero_states(solver: Solver) -> None:
 
 
 @kernel
+def _relative_pivot(solver: Solver, k: int) -> float:
+    """The diagonal entry in place k of `group_growth`'s matrix, as a share of its terms."""
+    system, state, pivot = solver.system, solver.face.order[k], solver.spectrum.matrix[k, k]
+    size = system.jacobian_magnitudes[state, state] + abs(system.jacobian[state, state] + pivot)
+    return float(pivot / size) if size > 0.0 else 0.0
+
+
+@kernel
+def _bring_safest_forward(solver: Solver, count: int, k: int) -> None:
+    a, order = solver.spectrum.matrix, solver.face.order
+    best, most = k, _relative_pivot(solver, k)
+    for i in range(k + 1, count if most < _SAFE_PIVOT else 0):
+        if _relative_pivot(solver, i) > most:
+            best, most = i, _relative_pivot(solver, i)
+    if best != k:
+        order[k], order[best] = order[best], order[k]
+        for j in range(k, count):
+            a[k, j], a[best, j] = a[best, j], a[k, j]
+        for i in range(k, count):
+            a[i, k], a[i, best] = a[i, best], a[i, k]
+
+
+@kernel
 def group_growth(solver: Solver, group: int) -> float:
     """A number in [-1, 1] with the sign of the group's leading eigenvalue.
 
     The block is a Metzler matrix, so it is stable when all pivots of its negative are positive.
-    Elimination without exchanges keeps every digit, whatever the units or the spread of rates.
+    Elimination along the diagonal keeps every digit, whatever the units or the spread of rates.
+    The state nearest to growing comes last, as `face.critical`: with a patch that is only weakly
+    tied to it there, the last pivot would have a pole right beside its zero.
     """
     system, face, a = solver.system, solver.face, solver.spectrum.matrix
     first = face.group_starts[group]
     count = face.group_starts[group + 1] - first
     for i in range(count):
+        face.order[i] = face.members[first + i]
         for j in range(count):
             a[i, j] = -system.jacobian[face.members[first + i], face.members[first + j]]
+    face.critical = face.order[0]
     for i in range(count):
         # Infection that grows as a power below 1 has an infinite slope, and always invades.
         if not largest(a[i], count) < math.inf:
             return 1.0
-    last = count - 1
-    own_loss = a[last, last]
-    for k in range(last):
+    for k in range(count - 1):
+        _bring_safest_forward(solver, count, k)
         if not a[k, k] > 0.0:
             return 1.0
         eliminate_below(a, count, k)
-    state = face.members[first + last]
-    size = system.jacobian_magnitudes[state, state] + abs(own_loss - a[last, last])
-    return float(-a[last, last] / size) if size > 0.0 else 0.0
+    face.critical = face.order[count - 1]
+    return -_relative_pivot(solver, count - 1)
 
 
 @kernel

@@ -72,6 +72,8 @@ class Face(Struct):
     groups: int  # strongly connected groups of zero states
     members: Indices
     group_starts: Indices
+    order: Indices  # in which the last group was eliminated
+    critical: int
 
 
 class Point(Struct):

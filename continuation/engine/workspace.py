@@ -113,7 +113,7 @@ def _new_batch(equations: Equations) -> Batch:
 def new_solver(equations: Equations) -> Solver:
     m = equations.states + 1
     vectors = {
-        "face": ("coordinates", "total_in_row", "members", "group_starts"),
+        "face": ("coordinates", "total_in_row", "members", "group_starts", "order"),
         "limits": ("floor", "window_low", "window_high", "reach_low", "reach_high"),
         "linear": ("right", "spare", "residuals", "row_weights", "scale"),
         "steps": ("curvature", "quadratic", "cubic", "moved", "chord", "offset"),
