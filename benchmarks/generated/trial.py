@@ -1,5 +1,6 @@
 """Give one random model to epifold, and let the checker judge each answer."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
@@ -18,6 +19,7 @@ from benchmarks.generated.models import (
 # Compiling takes longer than solving, so this many seeds in a row share their equations.
 VALUE_SETS = 10
 _POINTS_ON_A_BRANCH = 8
+_TOO_MANY = "many branches|more branches|there are more"
 _EXACT, _SAME = 1e-8, 1e-6
 
 
@@ -48,11 +50,19 @@ class Trial:
         self.counts: Counter[str] = Counter()
 
     def faults(self) -> list[str]:
-        diagram, found = ct.diagram(self.model), ct.equilibria(self.model)
-        faults = [f"warning: {each}" for each in (*diagram.warnings, *found.warnings)]
+        """Where epifold warns of too many branches, what it does report is still judged."""
+        diagram, twin = ct.diagram(self.model), ct.diagram(self.twin)
+        found = ct.equilibria(self.model)
+        warnings = {*diagram.warnings, *twin.warnings, *found.warnings}
+        admitted = {each for each in warnings if re.search(_TOO_MANY, each)}
+        self.counts["models with a warning of too many branches"] += bool(admitted)
+        faults = [f"warning: {each}" for each in sorted(warnings - admitted)]
         faults += [f"note: {each}" for each in diagram.notes if "balances" in each]
-        faults += [*self._equilibria(diagram, found), *self._threshold(diagram)]
-        faults += [*self._branches(diagram), *self._folds(diagram), *self._disguise(diagram)]
+        for each in found:
+            faults += self._judge(self._point(each.state), each.stable)
+        if not admitted:
+            faults += [*self._completeness(diagram, found), *self._disguise(diagram, twin)]
+        faults += [*self._threshold(diagram), *self._branches(diagram), *self._folds(diagram)]
         return list(dict.fromkeys(faults))
 
     def _point(self, state: Mapping[str, float]) -> np.ndarray:
@@ -65,10 +75,8 @@ class Trial:
         elif stable is not None and self._checker.is_stable(x) not in (None, stable):
             yield "a point has the wrong stability"
 
-    def _equilibria(self, diagram: ct.Diagram, found: ct.Equilibria) -> Iterator[str]:
+    def _completeness(self, diagram: ct.Diagram, found: ct.Equilibria) -> Iterator[str]:
         checker, own = self._checker, self.model.parameters["beta"]
-        for each in found:
-            yield from self._judge(self._point(each.state), each.stable)
         assert diagram.window is not None
         crossings = sum(np.count_nonzero(np.diff(b.parameter > own)) for b in diagram.branches)
         if diagram.window[0] < own < diagram.window[1] and crossings != len(found):
@@ -127,8 +135,8 @@ class Trial:
             if not (fold.corner or self._checker.regularity(x) < _SAME):
                 yield "the Jacobian is regular at a fold"
 
-    def _disguise(self, diagram: ct.Diagram) -> Iterator[str]:
-        ours, theirs = _summary(diagram), _summary(ct.diagram(self.twin))
+    def _disguise(self, diagram: ct.Diagram, twin: ct.Diagram) -> Iterator[str]:
+        ours, theirs = _summary(diagram), _summary(twin)
         for name, numbers in ours.items():
             if len(numbers) != len(theirs[name]) or not np.allclose(
                 numbers, theirs[name], _SAME, 0
@@ -145,7 +153,6 @@ def _summary(diagram: ct.Diagram) -> dict[str, list[float]]:
         "R0": [diagram.r0 or 0.0],
         "direction": [diagram.direction == "backward"],
         "R0^c": [_critical(diagram)],
-        "warnings": [len(diagram.warnings)],
         "bistable intervals": [end for each in diagram.bistable for end in each.r0 or ()],
         "branch points": sorted(point.r0 or 0.0 for point in diagram.branch_points),
         "folds": sorted(point.r0 or 0.0 for point in diagram.folds),

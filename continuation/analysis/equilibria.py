@@ -15,6 +15,7 @@ from continuation.model.model import Model
 from continuation.results.equilibria import Equilibria, Equilibrium
 
 STARTS = 200
+_SEVERAL, _MIXES = 5, 10
 # The search ends after this many rounds in a row find nothing new.
 QUIET_ROUNDS, MAX_ROUNDS = 2, 12
 
@@ -62,6 +63,11 @@ def search(problem: Problem) -> list[np.ndarray]:
         found = [seeds.solve_from(problem, starts * face) for face in faces]
         if not problem.epidemic:
             found.append(seeds.solve_without_logarithms(problem, starts, attempt))
+        if len(known) >= _SEVERAL:
+            mixed = seeds.recombined(
+                np.array(known), _MIXES * STARTS, np.random.default_rng(attempt)
+            )
+            found.append(seeds.solve_from(problem, mixed))
         points = np.vstack([*known, *found, starts[:0]])
         if attempt == 0 and problem.epidemic and problem.model.r0_parameter:
             points = np.vstack([points, seeds.solve_from(problem, _connected(problem, points))])

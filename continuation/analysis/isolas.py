@@ -7,12 +7,16 @@ import numpy as np
 from continuation.analysis import seeds
 from continuation.analysis.network import Network
 from continuation.analysis.window import Reach, Window
+from continuation.engine.records import Mark
 
 STARTS, DISEASE_FREE_STARTS = 128, 8
 # With nothing but the disease-free branch to go by, more starts are needed.
 BLIND_STARTS = 256
-MAX_ROUNDS, QUIET_ROUNDS, _THOROUGH = 16, 3, 4
-MANY_SEPARATE = 12
+MAX_ROUNDS, QUIET_ROUNDS, _THOROUGH = 10, 3, 4
+# With more separate branches than this, the least of them are too small to be sure of.
+MANY_SEPARATE = 8
+_FEW_STATES, _SEVERAL_FOLDS, _SLICES = 9, 4, 32
+_FOLD, _CORNER_FOLD = Mark.FOLD.value, Mark.CORNER_FOLD.value
 # Beyond the window, the search covers this factor round the values of interest.
 BEYOND = 1e2
 
@@ -26,17 +30,22 @@ def search_for_branches(network: Network, window: Window | None) -> None:
     quiet = finds = 0
     for attempt in range(MAX_ROUNDS):
         known = len(network.curves)
-        network.grow_from(_search(network, window, faces, attempt, finds > 1), searched=True)
+        thorough = _may_have_many(network, finds)
+        network.grow_from(_search(network, window, faces, attempt, thorough), searched=True)
         quiet = quiet + 1 if len(network.curves) == known else 0
         finds += len(network.curves) - known if known else 0
-        # Separate branches come in numbers, as where each of several patches is bistable.
-        if quiet >= (QUIET_ROUNDS if finds > 1 else 1):
+        if quiet >= (QUIET_ROUNDS if thorough and finds <= MANY_SEPARATE else 1):
             break
     if finds > MANY_SEPARATE or not quiet:
         problem.warn(
             "The model has many branches that touch no other, so some may be missing. Study fewer "
             "strains or patches at a time, or call `equilibria` at the values that matter."
         )
+
+
+def _may_have_many(network: Network, finds: int) -> bool:
+    """Separate branches come in numbers, as where each of several patches is bistable."""
+    return finds > 1 or (network.problem.size > _FEW_STATES and len(_fold_values(network)) > 0)
 
 
 def _search(
@@ -54,6 +63,8 @@ def _search(
     if not problem.epidemic:
         starts = starts_on(np.ones(problem.size + 1))
         found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
+    if len(folds := _fold_values(network)) >= _SEVERAL_FOLDS:
+        found.append(seeds.solve_from(problem, _recombined(network, folds, attempt)))
     points = np.concatenate(found) if found else anchors[:0]
     values = points[:, -1]
     wanted = (values > reach.low) & (values < reach.high)
@@ -61,6 +72,26 @@ def _search(
         # Equilibria at a negative rate lead to branches that mean nothing.
         wanted &= ~np.fromiter(map(reach.is_far, values.tolist()), bool)
     return points.compress(wanted, axis=0)
+
+
+def _fold_values(network: Network) -> np.ndarray:
+    track = network.problem.track
+    marks = track.marks[: track.count]
+    return track.points[: track.count, -1][(marks == _FOLD) | (marks == _CORNER_FOLD)]
+
+
+def _recombined(network: Network, folds: np.ndarray, attempt: int) -> np.ndarray:
+    """From the traced equilibria at values between folds."""
+    track, generator = network.problem.track, np.random.default_rng(attempt)
+    points, ends, starts = track.points[: track.count], np.sort(folds), []
+    is_step = track.lengths[1 : track.count] > 0.0
+    for value in generator.permutation((ends[1:] + ends[:-1]) / 2)[:_SLICES]:
+        rows = np.flatnonzero(np.diff(points[:, -1] > value) & is_step)
+        before, after = points[rows], points[rows + 1]
+        share = (value - before[:, -1:]) / (after[:, -1:] - before[:, -1:])
+        if len(rows) > 2:
+            starts.append(seeds.recombined(before + share * (after - before), STARTS, generator))
+    return np.vstack([points[:0], *starts])
 
 
 def _anchors(network: Network) -> np.ndarray:

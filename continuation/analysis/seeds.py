@@ -69,6 +69,16 @@ def scatter(
     return starts
 
 
+def recombined(points: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
+    """Starts that add the difference of two equilibria to a third, in logarithms where possible.
+
+    Where patches or strains are weakly tied, this moves one of them to another of its own states.
+    """
+    base, before, after = points[generator.integers(len(points), size=(3, count))]
+    starts = np.where(base * before * after > 0.0, base * after / before, base)
+    return np.where((points < 0.0).any(axis=0), base + after - before, starts)
+
+
 def _with_random_signs(starts: np.ndarray, attempt: int, states: list[int]) -> np.ndarray:
     signed, normal = starts.copy(), draws(len(starts), starts.shape[1] - 1, attempt + 1000)
     signed[:, states] *= np.sign(normal[:, NORMAL:][:, states])

@@ -13,7 +13,7 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic
 
 from continuation.compiler.cache import SealedCache, digest, source_digest
-from continuation.compiler.linking import FinalCompiler, LinkOnlyCompiler, export
+from continuation.compiler.linking import FinalCompiler, LinkOnlyCompiler, export, jit_enabled
 from continuation.compiler.struct import numba_type
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -28,7 +28,8 @@ _ANNOUNCEMENT = "Compiling the engine. This happens once, and takes 10 to 30 sec
 def kernel(function: Function) -> Function:
     """Compile a function that only other compiled functions call."""
     unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    compiled = numba.njit(pipeline_class=LinkOnlyCompiler, **unwrapped, **OPTIONS)(function)
+    with jit_enabled():
+        compiled = numba.njit(pipeline_class=LinkOnlyCompiler, **unwrapped, **OPTIONS)(function)
     return cast(Function, _ignoring_literals(compiled))
 
 
@@ -38,7 +39,8 @@ def entry(function: Function) -> Function:
     It releases the GIL, and is cached on disk.
     """
     options = {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": FinalCompiler}
-    compiled = numba.njit(**options, **OPTIONS)(function)
+    with jit_enabled():
+        compiled = numba.njit(**options, **OPTIONS)(function)
     place = (function.__module__, function.__name__)
     origin = digest(place, source_digest(*_COMPILED_SOURCES))
     compiled._cache, add_overload = SealedCache(origin, _ANNOUNCEMENT), compiled.add_overload

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import llvmlite.binding as llvm
-from numba.core import typed_passes, untyped_passes
+from numba.core import config, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -64,6 +64,16 @@ class _EmptyLibrary(_LinkOnlyLibrary):
 
 
 @contextmanager
+def jit_enabled() -> Iterator[None]:
+    """The engine cannot run as Python, so NUMBA_DISABLE_JIT is left to the user's own functions."""
+    disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
+    try:
+        yield
+    finally:
+        config.DISABLE_JIT = disabled
+
+
+@contextmanager
 def _without_collection() -> Iterator[None]:
     """Compiling makes millions of objects, and nearly all are in use until it ends."""
     enabled = gc.isenabled()
@@ -89,7 +99,7 @@ class FinalCompiler(_LeanCompiler):
     def compile_extra(self, function: Any) -> Any:
         self.state.library = _FinalLibrary(self.state.targetctx.codegen(), function.__qualname__)
         self.state.library.enable_object_caching()
-        with _without_collection():
+        with _without_collection(), jit_enabled():
             return super().compile_extra(function)
 
 
