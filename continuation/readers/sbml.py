@@ -10,6 +10,7 @@ from continuation.model.fields import at
 from continuation.readers.assembly import Assembly, Source
 from continuation.readers.formulas import EVENT, NOISE, Formula
 from continuation.readers.mathml import formula_of
+from continuation.readers.sbml_core import RANDOM_FUNCTION
 from continuation.readers.sbml_document import read_document
 
 _NO_VALUE = ("refuse", "has no value; give it one in the file")
@@ -82,7 +83,7 @@ class _Reader:
         names = {function.getArgument(i).getName(): f"#{i}" for i in range(count)}
         body = formula_of(function.getBody(), names)
         # Before the distrib package, a random draw was a function marked by this annotation.
-        if "sbml.org/annotations/distribution" in function.getAnnotationString():
+        if RANDOM_FUNCTION in function.getAnnotationString():
             body = ("refuse", NOISE)
         self.assembly.functions[function.getId()] = Source(
             body, _place(function, "function"), arguments=tuple(names.values())

@@ -1,5 +1,6 @@
 import math
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -174,3 +175,63 @@ def test_a_missing_extra_is_named(load, monkeypatch):
     monkeypatch.delitem(sys.modules, "continuation.readers.mathml", raising=False)
     with pytest.raises(ct.InputError, match=r"\.\[sbml\]"):
         load("m.xml", infection())
+
+
+LAYOUT = "http://www.sbml.org/sbml/level3/version1/layout/version1"
+RENDER = "http://www.sbml.org/sbml/level3/version1/render/version1"
+MARKUP = [
+    (f'xmlns:layout="{LAYOUT}" layout:required="true"', "<layout:listOfLayouts/>"),
+    (
+        f'xmlns:l="{LAYOUT}"',
+        '<l:listOfLayouts><l:layout l:id="1 2"><l:no/></l:layout></l:listOfLayouts>',
+    ),
+    (f'xmlns:r="{RENDER}" r:required="maybe"', "<r:globalRenderInformation/>"),
+    ("", f'<listOfLayouts xmlns="{LAYOUT}"><layout/></listOfLayouts>'),
+    ('layout:required="false"', ""),
+    ("", "<annotation>text<unbound:a/></annotation><annotation/><notes><b>no body</b></notes>"),
+    ("", f"<annotation>{'<a>' * 500}{'</a>' * 500}</annotation>"),
+]
+
+
+def marked_up(level, attributes, elements):
+    core = {1: "level1", 2: "level2/version2", 3: "level3/version2/core"}[level]
+    start = (
+        f'<sbml xmlns="http://www.sbml.org/sbml/{core}" level="{level}" version="2" {attributes}>'
+    )
+    if level == 1:
+        body = (
+            '<listOfCompartments><compartment name="V"/></listOfCompartments>\n'
+            '<listOfParameters><parameter name="x" value="3"/></listOfParameters>'
+            '<listOfRules><parameterRule name="x" type="rate" formula="2*x"/></listOfRules>'
+        )
+    else:
+        body = f"\n<listOfParameters>{parameters(x=3)}</listOfParameters>"
+        body += f"<listOfRules>{rule('rate', 'x', '2*x')}</listOfRules>"
+    return f"{start}<model>{elements}<!--\n-->{body}</model></sbml>"
+
+
+@pytest.mark.parametrize("level", [1, 2, 3])
+@pytest.mark.parametrize("markup", MARKUP, ids=range(len(MARKUP)))
+def test_faults_in_markup_are_passed_over_and_faults_in_the_model_are_not(
+    load, rates, level, markup
+):
+    text = marked_up(level, *markup)
+    assert rates(load("m.xml", text)) == {"x": 6}
+    with pytest.raises(ct.InputError, match="line 3: not valid SBML"):
+        load("m.xml", text.replace('value="3"', 'value="three"'))
+
+
+def test_a_level_2_file_may_name_the_layout_package():
+    path = Path(__file__).parents[1] / "cases/pitfalls/layout_attribute.xml"
+    model = ct.load_model(path, infected=["I"], transmission="beta")
+    assert ct.r0(model).r0 == pytest.approx(2)
+
+
+def test_a_function_annotated_as_a_random_draw_is_still_noise(load):
+    mark = '<distribution xmlns="http://sbml.org/annotations/distribution" definition="normal"/>'
+    function = (
+        f'<functionDefinition id="draw"><annotation>{mark}</annotation>'
+        f"{mathml('lambda(m, m)')}</functionDefinition>"
+    )
+    with pytest.raises(ct.InputError, match="noise"):
+        load("m.xml", one_rate("draw(x)", FunctionDefinitions=function))
