@@ -1,11 +1,11 @@
 """What is on the page, as files and as the command line that reproduces it."""
 
-import shlex
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
 from continuation.errors import InputError, unknown
+from continuation.explorer import shells
 from continuation.explorer.opening import View
 from continuation.explorer.shelf import Shelf
 from continuation.model.model import Model
@@ -50,10 +50,17 @@ def plane_options(result: Plane) -> list[str]:
 
 
 def command_line(shelf: Shelf, command: str, model: Model, options: Sequence[str]) -> str:
-    """A model that no file holds is named as the file that its download gives."""
+    """A model that no command can name is named as the file that its download gives."""
+    return shells.join(["epifold", command, *(model_words(shelf, model) or [MODEL_FILE]), *options])
+
+
+def model_words(shelf: Shelf, model: Model) -> list[str] | None:
+    """The model's source and its changed values, if every shell can be given them."""
     source = shelf.source_of(model)
-    words = ["epifold", command, source or MODEL_FILE]
+    if source is None:
+        return None
+    words = [shells.portable_path(source)]
     for name, value in model.parameters.items():
-        if source and value != shelf.sources[source].parameters[name]:
+        if value != shelf.sources[source].parameters[name]:
             words += ["--set", f"{name}={number_text(value)}"]
-    return shlex.join([*words, *options])
+    return words if shells.can_join(words) else None

@@ -202,7 +202,8 @@ class Session:
         else:
             words = downloads.diagram_options(self._view(), self.diagram_plot.log)
         line = downloads.command_line(self.shelf, result.command, result.model, words)
-        return lambda: {"line": line, "needs_file": self.shelf.source_of(result.model) is None}
+        needs_file = downloads.model_words(self.shelf, result.model) is None
+        return lambda: {"line": line, "needs_file": needs_file}
 
     def _model_at(self, values: Values) -> Model:
         return self.model.with_parameters(**dict(values))
