@@ -23,6 +23,7 @@ _CONSTANTS = (
     "IPS=1, ILP=1, ISP=2, JAC=1, IID=0, IADS=1, MXBF=0, ITMX=20, ITNW=7, NWTN=3, NPR=10000000, "
     "EPSL=1e-7, EPSU=1e-7, EPSS=1e-5"
 )
+_CALLS = {"neg": "-({})", "sech": "1/cosh({})", "csch": "1/sinh({})", "acot": "atan(1/{})"}
 _UNUSED = "".join(
     f"subroutine {name}\nend subroutine\n" for name in ("BCND", "ICND", "FOPT", "PVLS")
 )
@@ -49,7 +50,7 @@ def _statements(targets: dict[str, graph.Node], number: dict[graph.Node, str]) -
             number[node] = leaves.get(node.op) or f"({node.value:.17e})".replace("e", "d")
             continue
         args = [number[arg] for arg in node.args]
-        call = f"{'-' if node.op == 'neg' else node.op}({', '.join(args)})"
+        call = _CALLS.get(node.op, node.op + "({})").format(", ".join(args))
         number[node] = f"t{len(number)}"
         lines.append(
             f"{number[node]} = {_INFIX[node.op].join(args) if node.op in _INFIX else call}"

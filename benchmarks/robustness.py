@@ -17,13 +17,13 @@ import continuation as ct
 from continuation.model import graph
 from continuation.model.catalogue import catalogue
 from continuation.model.sizes import magnitudes
+from continuation.model.ufuncs import ufunc
 
 SETS = 2000
 # A parameter without a range is drawn log-uniformly within this factor of its value.
 SPREAD = 5.0
 MAX_RESIDUAL = 1e-9
 MAX_SECONDS = 1.0
-_UFUNC_NAMES = {"atan": "arctan", "pow": "power", "min": "minimum", "max": "maximum"}
 
 
 def random_values(model: ct.Model, generator: np.random.Generator) -> dict[str, float]:
@@ -52,8 +52,7 @@ def largest_residual(result: ct.Diagram, branch: Any) -> float:
     def rule(node: graph.Node, args: list[Any]) -> Any:
         if not args:
             return inputs[node.op][node.index] if node.op in inputs else node.value
-        operation = graph.ARITHMETIC.get(node.op) or getattr(np, _UFUNC_NAMES.get(node.op, node.op))
-        return operation(*args)
+        return ufunc(node.op)(*args)
 
     rates = model._structure.rates
     values = graph.fold([*rates, *magnitudes(rates)], rule)

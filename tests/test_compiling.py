@@ -14,6 +14,8 @@ from continuation.analysis.processors import available_threads
 EVERY_FUNCTION = {
     "x": "exp(-a*x)*log(y) + log10(x*y) - sqrt(x + a) + x^y + y^a - x^3/(a + y)",
     "y": "sin(x)*cos(a*y) + tan(x/3) + tanh(x - y) + sinh(y)/cosh(x) + atan(a*x*y)",
+    "u": "asin(x/2)*acos(u/2) + atanh(x*u/3) + asinh(-u*y)*acosh(1 + u*x) + atan2(u*x, -y)",
+    "v": "sech(v*x) + csch(v + y)*acot(-v*x)",
     "z": "abs(x - y)*z + min(x*z, y^2, a) - max(z^2, a*x)",
 }
 SCRIPT = (

@@ -26,10 +26,18 @@ _SLOPES: dict[str, Callable[[Node, Node], Node]] = {
     "sin": lambda x, y: apply("cos", x),
     "cos": lambda x, y: -apply("sin", x),
     "tan": lambda x, y: ONE + y * y,
-    "tanh": lambda x, y: apply("pow", apply("cosh", x), -TWO),
+    "tanh": lambda x, y: apply("pow", apply("sech", x), TWO),
     "sinh": lambda x, y: apply("cosh", x),
     "cosh": lambda x, y: apply("sinh", x),
+    "sech": lambda x, y: -y * apply("tanh", x),
+    "csch": lambda x, y: -y / apply("tanh", x),
+    "asin": lambda x, y: ONE / apply("sqrt", (ONE - x) * (ONE + x)),
+    "acos": lambda x, y: -ONE / apply("sqrt", (ONE - x) * (ONE + x)),
     "atan": lambda x, y: ONE / (ONE + x * x),
+    "acot": lambda x, y: -ONE / (ONE + x * x),
+    "asinh": lambda x, y: apply("sech", y),
+    "acosh": lambda x, y: apply("csch", y),
+    "atanh": lambda x, y: ONE / ((ONE - x) * (ONE + x)),
 }
 
 
@@ -60,6 +68,9 @@ def chain_rule(node: Node, changes: Sequence[Node]) -> Node:
         by_base = apply("scale", y, apply("pow", x, y - ONE))
         by_exponent = apply("scale", node, apply("log", x))
         return apply("scale", dx, by_base) + apply("scale", dy, by_exponent)
+    if op == "atan2":
+        square = x * x + y * y
+        return apply("scale", dx, y / square) - apply("scale", dy, x / square)
     if op == "select":
         return _either(x, changes[1], changes[2])
     if op == "abs":

@@ -18,7 +18,10 @@ INPUTS = (STATE, PARAMETER, DIRECTION)
 # Inside a loop over a Jacobian's columns: 1 in the column with the leaf's index, else 0.
 COLUMN = "column"
 
-FUNCTIONS: dict[str, Callable[[float], float]] = {
+# Beyond this cosh and sinh overflow, and their reciprocals are below the least normal float.
+_LARGEST_HYPERBOLIC = 710.0
+
+FUNCTIONS: dict[str, Callable[..., float]] = {
     "exp": math.exp,
     "log": math.log,
     "log10": math.log10,
@@ -29,7 +32,16 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
     "tanh": math.tanh,
     "sinh": math.sinh,
     "cosh": math.cosh,
+    "sech": lambda x: 0.0 if abs(x) > _LARGEST_HYPERBOLIC else 1 / math.cosh(x),
+    "csch": lambda x: 0.0 if abs(x) > _LARGEST_HYPERBOLIC else 1 / math.sinh(x),
+    "asin": math.asin,
+    "acos": math.acos,
     "atan": math.atan,
+    "atan2": math.atan2,
+    "acot": lambda x: math.atan(1 / x) if x else math.pi / 2,
+    "asinh": math.asinh,
+    "acosh": math.acosh,
+    "atanh": math.atanh,
     "abs": abs,
 }
 ARITHMETIC: dict[str, Callable[..., Any]] = {

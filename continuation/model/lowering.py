@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, types
 
@@ -19,6 +18,7 @@ from continuation.compiler.emitting import compile_emitted
 from continuation.compiler.lanes import BLOCK, LANES, spread
 from continuation.compiler.values import DOUBLE, WORD, Value
 from continuation.model.graph import COLUMN, INPUTS, Node, ordered
+from continuation.model.ufuncs import ufunc
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Outputs:
 
 
 _INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
-_UFUNC_NAMES = {"atan": "arctan", "pow": "power"}
+_RECIPROCALS = {"sech": "cosh", "csch": "sinh"}
 _LONGEST_WHOLE, _PIECE = 600, 120
 _SMALL_POWERS = (2.0, 3.0, 4.0)
 _GENERATORS = (
@@ -41,6 +41,7 @@ _GENERATORS = (
     "model/sizes.py",
     "model/careful.py",
     "model/lowering.py",
+    "model/ufuncs.py",
     "model/kernels.py",
     "model/extended.py",
 )
@@ -165,11 +166,21 @@ def _operation(context: Any, builder: Any, node: Node, args: list[Any]) -> Any:
         return power
     if op == "abs":
         return abs(first).code
-    signature = types.float64(*[types.float64] * len(args))
-    function = context.get_function(getattr(np, _UFUNC_NAMES.get(op, op)), signature)
+    one = first.like(1.0).code
+    if op in _RECIPROCALS:
+        return builder.fdiv(one, _call(context, builder, _RECIPROCALS[op], args))
+    if op == "acot":
+        # Adding zero turns -0 into 0, where the value is pi/2.
+        return _call(context, builder, "atan", [builder.fdiv(one, builder.fadd(args[0], zero))])
+    return _call(context, builder, op, args)
+
+
+def _call(context: Any, builder: Any, op: str, args: list[Any]) -> Any:
+    """A function of the C library, lane by lane."""
+    function = context.get_function(ufunc(op), types.float64(*[types.float64] * len(args)))
     if args[0].type != BLOCK:
         return function(builder, args)
-    result = zero
+    result = args[0]
     for lane in map(WORD, range(LANES)):
         value = function(builder, [builder.extract_element(arg, lane) for arg in args])
         result = builder.insert_element(result, value, lane)

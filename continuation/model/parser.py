@@ -139,10 +139,10 @@ class _Parser:
             raise InputError(missing_operator(text, f" at character {column}"))
         self.flush(0)
         if text == ",":
-            if not self.open or self.open[-1].op not in ("min", "max"):
+            if not self.open or self.open[-1].op not in ("min", "max", "atan2"):
                 raise InputError(
                     f"unexpected `,` at character {column}; a decimal comma must be a point, "
-                    "and only min and max take several arguments"
+                    "and only min, max and atan2 take several arguments"
                 )
             self.open[-1].arguments += 1
             if column in self.doubtful_commas:
@@ -153,6 +153,8 @@ class _Parser:
         bracket = self.open.pop()
         if bracket.op in ("min", "max") and bracket.arguments < 2:
             raise InputError(f"{bracket.op} takes two or more arguments")
+        if bracket.op == "atan2" and bracket.arguments != 2:
+            raise InputError("atan2 takes two arguments")
         if bracket.doubtful_comma_at and bracket.arguments > 2:
             raise InputError(
                 f"the `,` at character {bracket.doubtful_comma_at} may be a decimal comma; "

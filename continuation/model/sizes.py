@@ -22,7 +22,7 @@ def magnitudes(roots: Sequence[Node]) -> list[Node]:
         if node.op == "scale":
             factor = _absolute(node.args[0])
             return apply("scale", factor, sizes[0] / factor * sizes[1])
-        if node.op in ("sin", "cos", "tan"):
+        if node.op in ("sin", "cos", "tan", "acos", "acosh"):
             # Their zeros are only as exact as the argument.
             return _absolute(node) + sizes[0]
         if node.op == "log":
@@ -73,7 +73,7 @@ def gains_and_losses(roots: Sequence[Node]) -> list[tuple[Node, Node]]:
         return apply("max", node, ZERO), apply("max", -node, ZERO)
 
     def rule(node: Node, parts: list[tuple[Node, Node]]) -> tuple[Node, Node]:
-        if node.op in (STATE, "exp", "sqrt", "abs", "cosh"):
+        if node.op in (STATE, "exp", "sqrt", "abs", "cosh", "sech", "acos", "acosh"):
             return node, ZERO
         if not node.has_state:
             return by_sign(node)

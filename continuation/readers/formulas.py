@@ -24,25 +24,18 @@ EVENT = (
     "an event resets the model as it runs, so an equilibrium analysis cannot honour it; remove it"
 )
 
+# sqrt(1 - 1/x^2), in a form that does not cancel near 1, overflow, or give -0 at -1.
+_LEG = "sqrt((x - 1)/x*((-1 - x)/-x))"
 _REWRITTEN = {
     "sec": "1/cos(x)",
     "csc": "1/sin(x)",
     "cot": "cos(x)/sin(x)",
-    "sech": "1/cosh(x)",
-    "csch": "1/sinh(x)",
     "coth": "1/tanh(x)",
-    "asin": "2*atan(x/(1 + sqrt(1 - x^2)))",
-    "acos": "pi/2 - 2*atan(x/(1 + sqrt(1 - x^2)))",
-    "asec": "pi/2 - 2*atan(1/x/(1 + sqrt(1 - 1/x^2)))",
-    "acsc": "2*atan(1/x/(1 + sqrt(1 - 1/x^2)))",
-    "acot": "atan(1/x)",
-    "asinh": "log(x + sqrt(x^2 + 1))",
-    "acosh": "log(x + sqrt(x^2 - 1))",
-    "atanh": "log((1 + x)/(1 - x))/2",
-    "asech": "log((1 + sqrt(1 - x^2))/x)",
-    "acsch": "log(1/x + sqrt(1/x^2 + 1))",
-    "acoth": "log((x + 1)/(x - 1))/2",
-    "atan2": "2*atan(x/(sqrt(x^2 + y^2) + y))",
+    "asec": f"atan2({_LEG}, 1/x)",
+    "acsc": f"atan2(1/x, {_LEG})",
+    "asech": "2*asinh(sqrt((1 - x)/2)/sqrt(x))",
+    "acsch": "asinh(1/x)",
+    "acoth": f"asinh(1/x/{_LEG})",
 }
 SMOOTH_FUNCTIONS = (*graph.FUNCTIONS, *_REWRITTEN)
 
@@ -81,7 +74,7 @@ def operate(op: str, args: Sequence[Node]) -> Node:
     if len(args) != count:
         raise InputError(f"{quoted(op)} takes {count} argument(s), not {len(args)}")
     if op in _REWRITTEN:
-        return parse(_REWRITTEN[op]).build(dict(zip("xy", args, strict=False)))
+        return parse(_REWRITTEN[op]).build({"x": args[0]})
     return checked_apply(op, list(args))
 
 

@@ -15,20 +15,13 @@ from numpy.typing import NDArray
 from continuation.model import graph
 from continuation.model.graph import Node
 from continuation.model.model import Model
+from continuation.model.ufuncs import ufunc
 
 # The search takes time of the order of the cube of this. Larger models go by their names.
 _MOST_STATES_SEARCHED = 60
 _ROUNDING = 1e-13
 _INFECTED_NAME = re.compile(r"[IEie](?![a-z]{2})|.*(?i:(?<!un)infect|(?<!un)expos|latent)")
 _TRANSMISSION_NAME = re.compile(r"beta|β|r_?0|rzero|.*(transm|contact)", re.IGNORECASE)
-_UFUNCS: dict[str, Any] = {
-    "atan": np.arctan,
-    "pow": np.power,
-    "min": np.minimum,
-    "max": np.maximum,
-    # An empty population has no contacts: 0/0 is 0 here.
-    "div": lambda top, bottom: np.where(top == 0, 0.0, np.divide(top, bottom)),
-}
 
 
 @dataclass(frozen=True)
@@ -73,8 +66,10 @@ class _Probe:
         def rule(node: Node, args: list[Any]) -> Any:
             if not args:
                 return node.value if node.op == "constant" else inputs[node.op][node.index]
-            function = _UFUNCS.get(node.op) or graph.ARITHMETIC.get(node.op)
-            return (function or getattr(np, node.op))(*args)
+            if node.op == "div":
+                # An empty population has no contacts: 0/0 is 0 here.
+                return np.where(args[0] == 0, 0.0, np.divide(*args))
+            return ufunc(node.op)(*args)
 
         with np.errstate(all="ignore"):
             rates = np.array(np.broadcast_arrays(states[0], *graph.fold(self.roots, rule))[1:])
