@@ -17,6 +17,7 @@ from continuation.model.parser import MAX_NESTING, TOO_DEEP
 from continuation.model.printing import to_definitions
 from continuation.model.structure import MAX_STATES
 from continuation.readers import formulas
+from continuation.readers.corners import Steps, applied_to_state
 from continuation.readers.formulas import OF_CONSTANTS, Formula, evaluate, operate
 from continuation.readers.typography import unknown_name
 
@@ -24,22 +25,29 @@ from continuation.readers.typography import unknown_name
 MAX_TERMS = 1_000_000
 
 _ARITHMETIC = ("add", "sub", "mul", "div")
+_INEQUALITIES = ("<", "<=", ">", ">=")
 
 
 @dataclass(frozen=True)
 class Source:
-    """A formula and its place in the file. One `at_start` is evaluated once, at time 0."""
+    """A formula and its place in the file. One `at_start` is evaluated once, at time 0.
+
+    One that is `frozen` follows the parameters, but sees each state at its initial value.
+    """
 
     formula: Formula
     place: str
     at_start: bool = False
     arguments: tuple[str, ...] = ()
     description: str = ""
+    frozen: bool = False
 
 
 @dataclass(frozen=True)
 class _Context:
     at_start: bool
+    frozen: bool
+    uses: dict[str, None]
     bound: Mapping[str, Node] = field(default_factory=dict)
     depth: int = 0
 
@@ -63,14 +71,19 @@ class Assembly:
 
     A quantity with the name of a state is that state's initial value. Beyond the operations of
     `formulas`, a formula may be ("time",), ("refuse", why), ("call", name, *arguments),
-    ("if", test, then, otherwise), ("sum", index, first, last, term), ("rate", name), or
+    ("if", test, then, otherwise), ("sum", first, last, term), ("index",), ("rate", name), or
     ("shift", names, position, offset).
+
+    Afterwards `uses` holds the names that each translated quantity takes, functions included.
     """
 
     def __init__(self) -> None:
         self.rates: dict[str, Source] = {}
         self.quantities: dict[str, Source] = {}
         self.functions: dict[str, Source] = {}
+        self.uses: dict[str, dict[str, None]] = {}
+        self._steps = Steps()
+        self._index: Node | None = None
         self._symbols: dict[str, Node] = {}
         self._names: dict[Node, str] = {}
         self._bodies: dict[str, Node] = {}
@@ -85,7 +98,7 @@ class Assembly:
             raise InputError("has no differential equations")
         if len(self.rates) > MAX_STATES:
             raise InputError(f"{len(self.rates):,} states; the limit is {MAX_STATES:,}")
-        rates = {name: self._translate(source) for name, source in self.rates.items()}
+        rates = {name: self._translate(source, {}) for name, source in self.rates.items()}
         used = self._reached(list(rates.values()))
         initial = {name: self._start(name) for name in rates if name in self.quantities}
         parameters, definitions = {}, {}
@@ -137,7 +150,7 @@ class Assembly:
         if name not in self._bodies:
             source = self.quantities.get(name, Source(0.0, name))
             with _within(source), self._opened(name):
-                body = self._translate(source)
+                body = self._translate(source, self.uses.setdefault(name, {}))
                 if source.at_start and name not in self.rates and self._settle(body):
                     body = graph.constant(self._value(body))
             self._bodies[name] = body
@@ -181,9 +194,21 @@ class Assembly:
         with _within(self.quantities[state]):
             return self._value(self._symbol(state))
 
-    def _translate(self, source: Source) -> Node:
+    def _translate(self, source: Source, uses: dict[str, None]) -> Node:
+        outer_index, self._index = self._index, None
         with _within(source):
-            return self._node(source.formula, _Context(source.at_start))
+            node = self._whole(source.formula, _Context(source.at_start, source.frozen, uses))
+        self._index = outer_index
+        return node
+
+    def _whole(self, formula: Formula, context: _Context) -> Node:
+        return self._steps.removed(self._node(formula, context))
+
+    def _named(self, name: str, context: _Context) -> Node:
+        context.uses[name] = None
+        if context.frozen and name in self.rates:
+            return graph.constant(self._value(self._symbol(name)))
+        return self._symbol(name)
 
     def _node(self, formula: Formula, context: _Context) -> Node:
         # A long sum leans left. Walking down that side keeps it from counting as nesting.
@@ -196,11 +221,13 @@ class Assembly:
             raise InputError(f"expands to too many terms: the limit is {MAX_TERMS:,}")
         if context.depth > MAX_NESTING:
             raise InputError(TOO_DEEP)
-        inner = _Context(context.at_start, context.bound, context.depth + 1)
+        inner = _Context(
+            context.at_start, context.frozen, context.uses, context.bound, context.depth + 1
+        )
         if isinstance(formula, tuple):
             node = self._operation(formula[0], formula[1:], inner)
         elif isinstance(formula, str):
-            node = context.bound.get(formula) or self._symbol(formula)
+            node = context.bound.get(formula) or self._named(formula, context)
         elif math.isfinite(formula):
             node = graph.constant(formula)
         else:
@@ -221,49 +248,69 @@ class Assembly:
         if op == "if":
             return self._choice(args[0], args[1], args[2], context)
         if op == "sum":
-            return self._sum(args[0], args[1:3], args[3], context)
+            return self._sum(args[:2], args[2], context)
+        if op == "index":
+            if self._index is None:
+                raise InputError("`i'` is used outside a sum, or after an inner sum has changed it")
+            return self._index
         if op == "shift":
             position = args[1] + int(self._constant(args[2], "shift", context))
             if not 0 <= position < len(args[0]):
                 raise InputError(f"the shift from {quoted(args[0][args[1]])} leaves the model")
-            return self._symbol(args[0][position])
+            if not args[0][position]:
+                raise InputError("the shift lands on a word of a comment, which XPPAUT declares")
+            return self._named(args[0][position], context)
         if op == "rate":
             return self._rate(args[0], context)
         if op not in OF_CONSTANTS:
             return operate(op, [self._node(arg, context) for arg in args])
-        values = [self._constant(arg, op, context) for arg in args]
+        nodes = [self._whole(arg, context) for arg in args]
+        if op == "heav" and len(nodes) == 1 and self._moves(nodes, context):
+            return self._steps.choice(graph.ZERO, nodes[0], graph.ONE, graph.ZERO, op)
+        if op in _INEQUALITIES and len(nodes) == 2 and self._moves(nodes, context):
+            low, high = nodes if op[0] == "<" else nodes[::-1]
+            return self._steps.choice(low, high, graph.ONE, graph.ZERO, op)
+        values = [self._decided(node, op, context) for node in nodes]
         try:
             return graph.constant(OF_CONSTANTS[op](*values))
         except (ArithmeticError, TypeError, ValueError):
             raise InputError(f"{quoted(op)} is undefined for the arguments {values}") from None
 
+    def _moves(self, nodes: Sequence[Node], context: _Context) -> bool:
+        return not context.at_start and any(map(self._settle, nodes))
+
     def _constant(self, formula: Formula, op: str, context: _Context) -> float:
-        node = self._node(formula, context)
+        return self._decided(self._whole(formula, context), op, context)
+
+    def _decided(self, node: Node, op: str, context: _Context) -> float:
         if not self._settle(node):
             self._switches |= self._reached([node])
         elif not context.at_start:
-            raise InputError(
-                f"a condition or function of constants only ({quoted(op)}) is applied to a state; "
-                "write a corner with min or max, and a jump as a steep tanh"
-            )
+            raise applied_to_state(op)
         return self._value(node)
 
     def _choice(self, test: Formula, then: Formula, otherwise: Formula, context: _Context) -> Node:
-        if isinstance(test, tuple) and test[0] in ("<", "<=", ">", ">=") and len(test) == 3:
-            sides = [self._node(side, context) for side in test[1:]]
-            if not context.at_start and any(map(self._settle, sides)):
-                low, high = sides if test[0][0] == "<" else sides[::-1]
-                pieces = self._node(then, context), self._node(otherwise, context)
-                if corner := formulas.as_corner(low, high, *pieces):
-                    return corner
-        return self._node(then if self._constant(test, "if", context) else otherwise, context)
+        if not (isinstance(test, tuple) and test[0] in _INEQUALITIES and len(test) == 3):
+            return self._node(then if self._constant(test, "if", context) else otherwise, context)
+        op, sides = test[0], [self._whole(side, context) for side in test[1:]]
+        if self._moves(sides, context):
+            low, high = sides if op[0] == "<" else sides[::-1]
+            pieces = self._node(then, context), self._node(otherwise, context)
+            return self._steps.choice(low, high, *pieces, op)
+        holds = OF_CONSTANTS[op](*(self._decided(side, op, context) for side in sides))
+        return self._node(then if holds else otherwise, context)
 
-    def _sum(self, index: str, ends: Sequence[Formula], term: Formula, context: _Context) -> Node:
+    def _sum(self, ends: Sequence[Formula], term: Formula, context: _Context) -> Node:
         first, last = (int(self._constant(end, "sum", context)) for end in ends)
         if last - first > MAX_TERMS:
             raise InputError(f"the sum has too many terms: the limit is {MAX_TERMS:,}")
-        scopes = ({**context.bound, index: graph.constant(i)} for i in range(first, last + 1))
-        return graph.total(self._node(term, replace(context, bound=bound)) for bound in scopes)
+        total = graph.ZERO
+        # As in XPPAUT, all sums share one index, and functions see it.
+        for index in range(first, last + 1):
+            self._index = graph.constant(index)
+            total += self._node(term, context)
+        self._index = None
+        return total
 
     def _call(self, name: str, args: list[Node], context: _Context) -> Node:
         if name not in self.functions:

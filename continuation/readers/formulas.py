@@ -56,7 +56,8 @@ OF_CONSTANTS: dict[str, Callable[..., float]] = {
     "sign": lambda x: (x > 0) - (x < 0),
     "floor": math.floor,
     "ceil": math.ceil,
-    "mod": operator.mod,
+    # XPPAUT adds the divisor to a negative remainder, even if the divisor is negative.
+    "mod": lambda x, y: rest + y if (rest := math.fmod(x, y)) < 0 else rest,
     "rem": math.fmod,
     "quotient": lambda x, y: math.trunc(x / y),
     "factorial": lambda x: math.gamma(x + 1),
@@ -82,19 +83,6 @@ def _combine(op: str, left: Node, right: Node) -> Node:
     if op == "add" and right.op == "neg":
         return checked_apply("sub", [left, right.args[0]])
     return checked_apply(op, [left, right])
-
-
-def as_corner(low: Node, high: Node, if_below: Node, otherwise: Node) -> Node | None:
-    """`if_below if low < high else otherwise` through min or max, where the two pieces meet."""
-    for whole, rest, moving, limit, op in (
-        (if_below, otherwise, low, high, "min"),
-        (if_below, otherwise, high, low, "max"),
-        (otherwise, if_below, low, high, "max"),
-        (otherwise, if_below, high, low, "min"),
-    ):
-        if graph.substitute([whole], {moving: limit})[0] is rest:
-            return graph.substitute([whole], {moving: graph.apply(op, moving, limit)})[0]
-    return None
 
 
 def evaluate(roots: Sequence[Node], inputs: Mapping[Node, float]) -> list[float]:

@@ -1,7 +1,7 @@
 """XPPAUT's expressions, whose grammar is not that of a model file.
 
 As in XPPAUT, powers group from the left, comparisons bind as tightly as powers, `&` as
-products and `|` as sums.
+products and `|` as sums. `not` is a sign like the minus, so `not(a)<b` is `not(a<b)`.
 """
 
 import math
@@ -41,8 +41,11 @@ class Vocabulary:
     def __init__(self) -> None:
         self.spellings: dict[str, str] = {}
         self.functions: dict[str, str] = {}
-        # For `shift`: the names of the same kind in their order, and this name's position.
+        # For `shift`: the names that XPPAUT stores in a row, and this one's position.
         self.positions: dict[str, tuple[list[str], int]] = {}
+
+    def declares(self, key: str) -> bool:
+        return key in self.spellings or key in self.functions
 
 
 def parse_formula(text: str, vocabulary: Vocabulary, arguments: Mapping[str, str]) -> Formula:
@@ -56,7 +59,7 @@ def parse_formula(text: str, vocabulary: Vocabulary, arguments: Mapping[str, str
 
 
 def _binary(op: str, left: Formula, right: Formula) -> Formula:
-    # Written as a choice, `x*heav(x)` is recognised as a corner.
+    # Written as a choice, a factor that a constant switches off may use anything.
     for factor, step in ((left, right), (right, left)):
         if op == "mul" and isinstance(step, tuple) and step[0] == "heav" and len(step) == 2:
             return ("if", (">=", step[1], 0.0), factor, 0.0)
@@ -92,6 +95,14 @@ class _Parser:
             negative = self.tokens.pop() == "-"
             left = self.expression(max(least, _POWER))
             left = ("neg", left) if negative else left
+        elif self.tokens[-1].lower() == "not" and not self.vocabulary.declares("not"):
+            if least > _PRODUCT:
+                raise InputError(
+                    "XPPAUT miscomputes `not` after a sign, `*`, `/`, `&`, `^` or a comparison; "
+                    "put it in brackets: `a&(not(b))`"
+                )
+            self.tokens.pop()
+            left = ("not", self.expression(_POWER))
         else:
             left = self._value()
         while self.tokens[-1] in _BINARY and _BINARY[self.tokens[-1]][1] >= least:
@@ -110,7 +121,7 @@ class _Parser:
         if NUMBER.fullmatch(token):
             return float(token)
         if key == _SUM_INDEX:
-            return key
+            return ("index",)
         if not NAME.fullmatch(token):
             raise InputError(f"a value is missing before {quoted(token) if token else 'the end'}")
         if self.tokens[-1] == "(":
@@ -144,7 +155,7 @@ class _Parser:
         if key == "if" and len(args) == 1:
             return ("if", args[0], self._clause("then"), self._clause("else"))
         if key == "sum" and len(args) == 2:
-            return ("sum", _SUM_INDEX, *args, self._clause("of"))
+            return ("sum", *args, self._clause("of"))
         if key == "shift":
             start = args[0].lower() if isinstance(args[0], str) else ""
             if len(args) != 2 or start not in self.vocabulary.positions:
