@@ -1,7 +1,8 @@
 """An ensemble's file while it runs.
 
 Every dataset is laid out in full at the start, so storing a chunk changes no HDF5 structure, and a
-kill at any moment leaves a sound file. A chunk's `status` is written after its numbers.
+kill at any moment leaves a sound file. A chunk's numbers come first, then their checksums, then
+its `status`.
 """
 
 from collections.abc import Mapping
@@ -11,10 +12,9 @@ import h5py
 import numpy as np
 
 from continuation.errors import InputError
-from continuation.output import hdf5
-from continuation.results.ensemble import SUMMARIES, Ensemble
-
-_RESULTS = (*SUMMARIES, "band_levels", "status")
+from continuation.output import hdf5, row_checks
+from continuation.output.locks import refuse_locked
+from continuation.results.ensemble import Ensemble
 
 
 def partial_path(path: Path) -> Path:
@@ -26,20 +26,22 @@ class Journal:
 
     def __init__(self, path: Path, result: Ensemble, resume: bool) -> None:
         self._path, self._partial, self._result = path, partial_path(path), result
+        refuse_locked(self._partial)
+        refuse_locked(path)
         if self._partial.exists() and not resume:
             raise InputError(
                 f"{self._partial} holds an unfinished run; complete it with --resume, or delete it"
             )
         stored = next((each for each in (self._partial, path) if resume and each.exists()), None)
-        if stored is None or not self._restore(stored) or stored != self._partial:
-            hdf5.save(result, self._partial, checksums=False)
+        if stored is not None:
+            self._restore(stored)
+        hdf5.save(result, self._partial, unfinished=True)
         try:
             self._file = h5py.File(self._partial, "r+", libver=hdf5.LIBRARY_VERSIONS)
         except OSError:
             raise InputError(f"{self._partial} is in use by another run, or is read-only") from None
 
-    def _restore(self, stored: Path) -> bool:
-        """Return whether its samples can be kept."""
+    def _restore(self, stored: Path) -> None:
         earlier, result = hdf5.load(stored), self._result
         names = ("command", "model", "vary", "state", "samples", "seed")
         differing = [
@@ -54,18 +56,20 @@ class Journal:
             )
         # Format 1 derived F by another rule, and two scales of R0 must not be mixed.
         if earlier.left_out is None and not result.model.new_infections:
-            return False
-        for name in _RESULTS:
+            return
+        for name in row_checks.FILLED:
             getattr(result, name)[:] = getattr(earlier, name)
-        return True
 
     def record(self, changed: Mapping[str, slice]) -> None:
+        samples, bands = changed["status"], changed["band_levels"]
+        places = {**changed, row_checks.SAMPLE_CHECKS: samples, row_checks.BAND_CHECKS: bands}
+        numbers = {name: getattr(self._result, name)[rows] for name, rows in changed.items()}
+        status = {"status": numbers.pop("status")}
         try:
-            for name, rows in changed.items():
-                if name == "status":
-                    self._file.flush()
-                self._file[name][rows] = getattr(self._result, name)[rows]
-            self._file.flush()
+            for stage in (numbers, row_checks.checks(self._result, samples, bands), status):
+                for name, values in stage.items():
+                    self._file[name][places[name]] = values
+                self._file.flush()
         except OSError as error:
             raise InputError(f"{self._partial}: cannot be written: {error}") from None
 
