@@ -125,3 +125,12 @@ def test_files_of_format_version_1_hold_their_numbers():
     assert diagram.branches[1].r0 == close(diagram.branches[1].parameter / 11.55)
     (cusp,) = ct.load(FORMATS / "plane_v1.h5").cusps
     assert cusp.parameters == close(POINTS["catalytic_plane"]["expect"]["cusps"][0]["parameters"])
+
+
+def test_files_of_format_version_2_hold_their_numbers():
+    """Most are of I' = beta (1 - I) I - gamma I, with beta = 2, gamma = 1 and I(0) = 0.1."""
+    assert ct.load(FORMATS / "r0_v2.h5").r0 == close(2)
+    ensemble = ct.load(FORMATS / "ensemble_v2.h5")
+    assert ensemble.r0 == close(ensemble.draws["beta"] / ensemble.draws["gamma"])
+    final = ct.load(FORMATS / "simulate_v2.h5").final["I"]
+    assert final == pytest.approx(0.5 / (1 + 4 * np.exp(-5)))
