@@ -19,7 +19,7 @@ def bistable_intervals(
     changes = sorted(
         (end, change)
         for curve in curves
-        for stretch in _stable_stretches(problem, curve)
+        for stretch in _stable_stretches(problem, curve, window)
         for end, change in zip(stretch, (1, -1), strict=True)
     )
     intervals: list[tuple[float, float]] = []
@@ -41,7 +41,7 @@ def _touch(low: float, high: float, reach: Reach) -> bool:
     return high - low <= _ROUNDING * (min(abs(low), abs(high)) + reach.floor)
 
 
-def _stable_stretches(problem: Problem, curve: Curve) -> list[tuple[float, float]]:
+def _stable_stretches(problem: Problem, curve: Curve, window: Window) -> list[tuple[float, float]]:
     last = len(curve.rows) - 1
     if last < 1:
         return []
@@ -56,6 +56,14 @@ def _stable_stretches(problem: Problem, curve: Curve) -> list[tuple[float, float
     def bound(place: int) -> float:
         if place in (0, last) and curve.ends[place > 0] == Stop.LEFT_WINDOW:
             return math.copysign(math.inf, value(place) - value(abs(place - 1)))
+        row = curve.rows.item(place)
+        # Beyond the window, the equations need not keep an amount from passing through zero.
+        if (
+            track.stable[row]
+            and not window.holds(value(place))
+            and problem.is_negative(track.points[row])
+        ):
+            return math.copysign(math.inf, value(place) - window.low)
         return value(place)
 
     # A stretch reaches to the special points at its ends, which are not stable themselves.

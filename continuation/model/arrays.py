@@ -7,8 +7,7 @@ import numpy as np
 
 from continuation.model import graph
 from continuation.model.graph import PARAMETER, STATE, Node
-
-_UFUNC_NAMES = {"min": "minimum", "max": "maximum"}
+from continuation.model.ufuncs import ufunc
 
 
 def evaluate_arrays(
@@ -20,8 +19,7 @@ def evaluate_arrays(
     def rule(node: Node, args: list[Any]) -> Any:
         if not args:
             return inputs[node.op][node.index] if node.op in inputs else node.value + zeros
-        operation = graph.ARITHMETIC.get(node.op) or getattr(np, _UFUNC_NAMES.get(node.op, node.op))
-        return operation(*args)
+        return ufunc(node.op)(*args)
 
     with np.errstate(all="ignore"):
         return np.array(graph.fold(roots, rule)).reshape(len(roots), len(zeros))

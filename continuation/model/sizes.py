@@ -51,11 +51,11 @@ def uncancelled(roots: Sequence[Node]) -> list[Node]:
         return apply("select", _absolute(node) - _CANCELLED * size, result, ZERO)
 
     def rule(node: Node, sizes: list[Node]) -> Node:
-        if not (sizes and node.has_state):
+        if not sizes:
             return _absolute(node)
         if node.op in ("add", "sub", "neg"):
             return sum(sizes, ZERO)
-        if node.op in ("log", "log10", "sin", "cos", "tan"):
+        if node.op in ("log", "log10", "sin", "cos", "tan", "acos", "acosh"):
             return apply("select", _absolute(node) - _CANCELLED, _absolute(node), ZERO)
         result = sizes[0] * sizes[1] if node.op == "mul" else _absolute(node)
         result = sizes[0] / _absolute(node.args[1]) if node.op == "div" else result

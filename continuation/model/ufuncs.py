@@ -12,6 +12,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sin", "cos", "tan", "tan2")},
     **{f"a{name}": getattr(np, f"arc{name}") for name in ("sinh", "cosh", "tanh")},
     "pow": np.power,
+    "scale": lambda factor, value: np.where(factor == 0.0, 0.0, factor * value),
+    "select": lambda test, if_not_negative, other: np.where(test >= 0.0, if_not_negative, other),
     "min": np.minimum,
     "max": np.maximum,
     "sech": lambda x: 1 / np.cosh(x),

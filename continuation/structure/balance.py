@@ -133,13 +133,14 @@ class _Ledger:
             if not term.vanishes(populations.once_infected)
             for rate in term.rates
         }
+        steps = {(flow.source, flow.target) for flow in populations.moves}
         shared = {(flow.target, flow.term) for flow in self._flows.shares()}
         for state, term in self._open:
             source = _only_state(term)
             if source is None or source == state or not term.positive or (state, term) in shared:
                 continue
-            # What an infected state adds to an earlier one may be its offspring.
-            if state in self._infected & populations.leading_to(frozenset([source])):
+            # What an infected state adds to the one before it may be its offspring.
+            if state in self._infected and (state, source) in steps:
                 continue
             is_transfer = source in populations.once_infected and source in self._kin[state]
             if is_transfer and not term.rates & births and term in populations.inflows[state]:

@@ -86,11 +86,11 @@ class Populations:
         internal = {(flow.target, flow.term) for flow in self.moves if flow.source in naive}
         return any(
             (state, term) not in internal or not term.needs & naive
-            for state in naive & self.leading_to(self.susceptible)
+            for state in naive & self._leading_to(self.susceptible)
             for term in self.inflows[state]
         )
 
-    def leading_to(self, states: frozenset[int]) -> frozenset[int]:
+    def _leading_to(self, states: frozenset[int]) -> frozenset[int]:
         while more := {f.source for f in self.moves if f.target in states} - states:
             states |= more
         return states

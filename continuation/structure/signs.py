@@ -11,8 +11,8 @@ from continuation.model.graph import PARAMETER, STATE, ZERO, Node
 from continuation.model.sizes import magnitudes
 
 _SUMS = ("add", "sub", "neg")
-_ODD = ("neg", "sin", "tan", "tanh", "sinh", "atan", "asin", "asinh", "atanh")
-_EVEN = ("abs", "cos", "cosh")
+_ODD = ("neg", "sin", "tan", "tanh", "sinh", "atan", "asin", "asinh", "atanh", "csch")
+_EVEN = ("abs", "cos", "cosh", "sech")
 _DECADES, _ROUNDING = 4.0, 1e-9
 
 

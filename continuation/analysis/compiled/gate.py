@@ -78,7 +78,10 @@ def _is_pinned_down(solver: Solver, x: Vector, tangent: Vector) -> bool:
 
 @entry
 def judge(solver: Solver, x: Vector, tangent: Vector) -> int:
-    """States that are zero but for rounding are made zero, if the point is then as good."""
+    """States that are zero but for rounding are made zero, if the point is then as good.
+
+    If the rates are then undefined, so is the point.
+    """
     system, rounded, changed = solver.system, solver.offset, False
     if not _keeps_totals(solver, x):
         return FALSE
@@ -92,8 +95,12 @@ def judge(solver: Solver, x: Vector, tangent: Vector) -> int:
             x[i] = rounded[i]
         return SOUND
     verdict = _judge_rates(solver, x, False)
-    if verdict != FALSE or at_zero == UNDEFINED:
-        return UNDEFINED if verdict == FALSE else verdict
+    if verdict == SOUND:
+        return SOUND
+    if at_zero == UNDEFINED:
+        return UNDEFINED
+    if verdict == UNDEFINED:
+        return FALSE
     evaluate(system, x)
     if _judge_rates(solver, x, True) == SOUND or _is_pinned_down(solver, x, tangent):
         return SOUND

@@ -1,0 +1,38 @@
+"""A share of the random models of `python -m benchmarks.generated`, and proof that it can fail."""
+
+from dataclasses import replace
+
+import pytest
+
+import continuation as ct
+from benchmarks.generated.trial import VALUE_SETS, Trial
+
+SHAPES = (1, 5, 6, 8, 9, 11)
+
+
+@pytest.mark.parametrize("seed", [VALUE_SETS * shape + k for shape in SHAPES for k in range(4)])
+def test_the_checker_finds_no_fault(seed):
+    assert Trial(seed).faults() == []
+
+
+@pytest.mark.parametrize(
+    ("spoil", "fault"),
+    [
+        (lambda d: {"r0": d.r0 * (1 + 1e-6)}, "R0 is wrong"),
+        (lambda d: {"r0_critical": 0.5}, "R0^c is not at the lowest fold"),
+        (
+            lambda d: {"branches": tuple(replace(b, stable=~b.stable) for b in d.branches)},
+            "a point has the wrong stability",
+        ),
+        (
+            lambda d: {
+                "branches": tuple(replace(b, parameter=1.01 * b.parameter) for b in d.branches)
+            },
+            "a point is no equilibrium",
+        ),
+    ],
+)
+def test_the_checker_notices_a_spoilt_diagram(spoil, fault, monkeypatch):
+    sound = ct.diagram
+    monkeypatch.setattr(ct, "diagram", lambda model: replace(d := sound(model), **spoil(d)))
+    assert fault in Trial(VALUE_SETS * SHAPES[0]).faults()
