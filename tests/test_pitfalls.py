@@ -149,8 +149,16 @@ def test_a_pendulum_with_two_harmonics_has_each_fold_once():
 
 def test_folds_without_end_stop_with_one_warning_of_each_kind():
     result = ct.diagram(general({"x": "b - sin(x^2)"}, {"b": 0}, x=1), range=(-2, 2))
-    assert 1 <= len(result.warnings) <= 3
+    assert 1 <= len(result.warnings) == len({each[:20] for each in result.warnings})
+    for branch in result.branches:
+        assert np.abs(branch.parameter - np.sin(branch["x"] ** 2)).max() < 1e-5
     assert np.abs(values_of(result.folds)).round(6).max() == 1
+
+
+def test_a_curved_continuum_is_said_to_be_one_and_not_listed():
+    """x*y is conserved, so the whole line x = y rests."""
+    result = ct.equilibria(general({"x": "k*x*(y - x)", "y": "k*y*(x - y)"}, {"k": 1}, x=1, y=2))
+    assert (result.continuum, len(result), len(result.warnings)) == (True, 0, 1)
 
 
 def test_trouble_outside_the_window_gives_no_warning():

@@ -31,6 +31,8 @@ from continuation.results.diagram import STRAIN, Diagram, Interval
 MIN_MAX_STEP = 1e-5
 # A model's own value is often a special point, which is no place to start.
 _NUDGE = 1.37e-4
+# Most models degenerate at a rate of zero, and this share of a window beside it shows nothing.
+_UNSEEN = 1e-6
 
 
 @dataclass(frozen=True)
@@ -274,6 +276,8 @@ def _collect(network: Network, window: Window, survey: Survey | None) -> dict[st
 def _matters(network: Network, window: Window, survey: Survey | None, doubt: Doubt) -> bool:
     """Beyond the window, only R0^c and a branch on its way from the threshold are at stake."""
     problem, value = network.problem, doubt.x.item(-1)
+    if not window.logarithmic and abs(value) < _UNSEEN * (window.high - window.low):
+        return False
     if window.holds(value) or survey is None or survey.principal is None:
         return window.holds(value) and not problem.is_negative(doubt.x)
     threshold = survey.principal.parameter

@@ -7,6 +7,7 @@ from continuation.analysis.conservation import continuum_text, find_totals, hold
 from continuation.analysis.domain import NEVER_NEGATIVE, Domain, amounts_text, domain_of
 from continuation.analysis.eigenvalues import start_spectrum
 from continuation.analysis.first_point import first_point
+from continuation.analysis.integration import settle
 from continuation.analysis.network import Network
 from continuation.analysis.problem import Problem, pose, require_model
 from continuation.analysis.threshold import SURVEY_STEP
@@ -16,6 +17,8 @@ from continuation.results.equilibria import Equilibria, Equilibrium
 
 STARTS = 200
 _SEVERAL, _MIXES = 5, 10
+# An eigenvalue within this share of the largest is zero.
+_SINGULAR = 1e-12
 # The search ends after this many rounds in a row find nothing new.
 QUIET_ROUNDS, MAX_ROUNDS = 2, 12
 
@@ -31,30 +34,49 @@ def equilibria(model: Model, *, negative: bool = False) -> Equilibria:
 
 def equilibria_in(model: Model, domain: Domain, negative: bool = False) -> Equilibria:
     with pose(model) as problem:
-        problem.domain, found = domain, []
+        problem.domain = domain
         totals = find_totals(problem, for_any_value=False)
         if totals.continuum:
             problem.warn(continuum_text(problem, totals))
         else:
             hold_totals(problem, totals.always)
-            found = [each for x in search(problem) if (each := _describe(problem, x))]
-            if not found:
-                problem.warn(
-                    "No isolated equilibrium was found, by Newton's method from the initial "
-                    "values and from several hundred other starts. If there is one, give "
-                    "[initial] values near it."
-                )
+        found, continuum = ([], True) if totals.continuum else _isolated(problem)
         if domain.amounts:
             problem.note(f"{amounts_text(model, domain)}; --negative lists negative ones too.")
         elif negative and problem.epidemic:
             problem.note(NEVER_NEGATIVE)
         return Equilibria(
-            model=model, equilibria=tuple(found), continuum=totals.continuum, **problem.remarks()
+            model=model, equilibria=tuple(found), continuum=continuum, **problem.remarks()
         )
 
 
-def search(problem: Problem) -> list[np.ndarray]:
-    """With the totals that the problem holds. From the least infection to the most."""
+def _isolated(problem: Problem) -> tuple[list[Equilibrium], bool]:
+    """The isolated equilibria, and whether there is a continuum besides."""
+    points, is_complete = search(problem)
+    found = [each for x in points if (each := _describe(problem, x))]
+    is_endless = not is_complete and sum(map(_is_singular, found)) >= _SEVERAL
+    # With an exactly singular Jacobian Newton's method finds nothing, yet a run comes to rest.
+    if is_endless or (not found and gate.is_equilibrium(problem, settle(problem, problem.initial))):
+        problem.warn(
+            "Some equilibria form a continuum, as where the equations conserve a quantity that is "
+            "not a sum of states. Those are not listed; `simulate` shows which of them is reached."
+        )
+        return [each for each in found if not _is_singular(each)], True
+    if not is_complete:
+        problem.warn("The search was still finding new equilibria when it stopped; there are more.")
+    if not found:
+        problem.warn(
+            "No isolated equilibrium was found, by Newton's method from the initial values and "
+            "from several hundred other starts. If there is one, give [initial] values near it."
+        )
+    return found, False
+
+
+def search(problem: Problem) -> tuple[list[np.ndarray], bool]:
+    """Points from the least infection to the most, and whether the search ran out of new ones.
+
+    The totals are those that the problem holds.
+    """
     first = None if problem.epidemic else first_point(problem, [problem.value])
     known = [] if first is None or problem.is_negative(first) else [first]
     faces, quiet, angles = seeds.faces(problem), 0, [*problem.domain.turns]
@@ -76,9 +98,7 @@ def search(problem: Problem) -> list[np.ndarray]:
         quiet, known = quiet + 1 if len(merged) == len(known) else 0, merged
         if quiet == QUIET_ROUNDS:
             break
-    else:
-        problem.warn("The search was still finding new equilibria when it stopped; there are more.")
-    return sorted(known, key=lambda x: (x[problem.infected].sum(), *x))
+    return sorted(known, key=lambda x: (x[problem.infected].sum(), *x)), quiet == QUIET_ROUNDS
 
 
 def _connected(problem: Problem, points: np.ndarray) -> np.ndarray:
@@ -100,6 +120,11 @@ def _connected(problem: Problem, points: np.ndarray) -> np.ndarray:
         found = traced[traced[:, -1] == varied.value]
     found[:, -1] = problem.value
     return found
+
+
+def _is_singular(equilibrium: Equilibrium) -> bool:
+    sizes = np.abs(equilibrium.eigenvalues)
+    return bool(sizes.min(initial=np.inf) <= _SINGULAR * sizes.max(initial=0.0))
 
 
 def _describe(problem: Problem, x: np.ndarray) -> Equilibrium | None:

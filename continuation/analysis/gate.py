@@ -42,13 +42,16 @@ def checked(problem: Problem, curve: Curve, start: int) -> Curve | None:
     track, rows, ends = problem.track, curve.rows, list(curve.ends)
     verdicts = np.empty(len(rows), np.int64)
     if judge_rows(problem.solver, track.points, track.tangents, rows, verdicts):
+        # A window may well end where a divisor is zero; the branch is sound on both sides.
+        kept = (verdicts == SOUND) | (track.marks[rows] != Mark.EDGE.value)
+        rows, verdicts = rows[kept], verdicts[kept]
         faults, own = np.flatnonzero(verdicts != SOUND), int(np.abs(rows - start).argmin())
         first = max(faults[faults < own], default=-1) + 1
         last = min(faults[faults >= own], default=len(rows))
         for side, place in enumerate((first - 1, last)):
             if 0 <= place < len(rows):
                 ends[side] = Stop.EXTINCT if verdicts[place] == UNDEFINED else Stop.NO_CONVERGENCE
-            elif ends[side] == Stop.CLOSED:
+            elif ends[side] == Stop.CLOSED and len(faults):
                 ends[side] = Stop.MET_BRANCH
         track.marks[rows[:first]] = track.marks[rows[last:]] = _REGULAR
         if first >= last:

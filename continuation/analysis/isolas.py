@@ -32,6 +32,8 @@ def search_for_branches(network: Network, window: Window | None) -> None:
         known = len(network.curves)
         thorough = _may_have_many(network, finds)
         network.grow_from(_search(network, window, faces, attempt, thorough), searched=True)
+        if network.is_full:
+            return
         quiet = quiet + 1 if len(network.curves) == known else 0
         finds += len(network.curves) - known if known else 0
         if quiet >= (QUIET_ROUNDS if thorough and finds <= MANY_SEPARATE else 1):

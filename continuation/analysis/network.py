@@ -66,7 +66,8 @@ class Network:
         self.crossing_kinds: dict[int, str] = {}
         self.doubts: list[Doubt] = []
         self._unexplored: deque[Curve] = deque()
-        self._switches = 0
+        self._switches = self._wasted_points = 0
+        self.is_full = False
         set_axis(problem.limits, problem.size, reach, window)
         if problem.domain.turns:
             confine_angles(problem)
@@ -77,22 +78,26 @@ class Network:
     def grow_from(self, points: np.ndarray, searched: bool = False) -> None:
         """Trace all that is connected to these equilibria."""
         problem = self.problem
-        points = not_yet_traced(problem.solver, problem.track, problem.domain.wrapped(points))
-        while len(points) and self._has_room():
-            before, x, points = len(self.curves), points[0], points[1:]
+        known = len(self.curves)
+        for x in not_yet_traced(problem.solver, problem.track, problem.domain.wrapped(points)):
+            if len(self.curves) > known and not len(
+                not_yet_traced(problem.solver, problem.track, x)
+            ):
+                continue
+            if not self._has_room():
+                break
             self._follow(x, least_slope=_STEEP if searched else 0.0)
             while self._unexplored and self._has_room():
                 self._explore(self._unexplored.popleft())
-            if len(self.curves) > before:
-                points = not_yet_traced(problem.solver, problem.track, points)
 
     def _has_room(self) -> bool:
         problem, track = self.problem, self.problem.track
         most_points = min(_LONGEST_RUNS * problem.limits.max_points, len(track.points) - 2)
         is_small = len(self.curves) < MAX_BRANCHES and self._switches < _MOST_SWITCHES
-        if is_small and track.count < most_points:
+        if is_small and track.count + self._wasted_points < most_points:
             return True
         problem.warn(_TOO_MANY)
+        self.is_full = True
         return False
 
     def doubt(self, cause: Cause, row: int) -> None:
@@ -105,8 +110,10 @@ class Network:
         start, known = solver.start, track.count
         if not (seeds.prepare(problem, x, across) and abs(start.tangent[-1]) >= least_slope):
             return
-        curve = without_retraced(solver, track, trace_both_ways(solver, track), known)
-        if curve is not None:
+        traced = trace_both_ways(solver, track)
+        if (curve := without_retraced(solver, track, traced, known)) is None:
+            self._wasted_points += len(traced.rows)
+        else:
             self._add(curve, known)
 
     def _add(self, traced: Curve, start: int) -> None:

@@ -41,7 +41,7 @@ def _invasions(surveyed: Problem) -> list[float | None]:
     reduction, numbers = surveyed.reduction, []
     with pose(surveyed.model) as problem:
         hold_totals(problem, find_totals(problem, for_any_value=False).always)
-        points = search(problem)
+        points, _ = search(problem)
         for strain in reduction.strains:
             residents = [i for other in reduction.strains if other != strain for i in other.cycle]
             absent = absent_without(reduction.active_rates, reduction.infected, residents)

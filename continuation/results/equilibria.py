@@ -28,7 +28,7 @@ class Equilibria(Result):
     equilibria: tuple[Equilibrium, ...]
     left_out: tuple[str, ...] | None = None
     fractions: bool = False
-    continuum: bool = False  # then none is isolated, and none is listed
+    continuum: bool = False  # those on it are not listed
 
     def __len__(self) -> int:
         return len(self.equilibria)

@@ -6,7 +6,7 @@ from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Indices, Matrix, Vector
 from continuation.engine.faces import enter_face
 from continuation.engine.linalg import EPSILON, copy
-from continuation.engine.newton import evaluate, newton_step_at, run_at
+from continuation.engine.newton import ROUNDING, evaluate, newton_step_at, run_at
 from continuation.engine.records import Solver, Track
 from continuation.engine.scaling import local_scale
 
@@ -16,6 +16,7 @@ SOUND, FALSE, UNDEFINED = range(3)
 _RESIDUAL, _UNCANCELLED, _STEP = 1e-7, 1e-6, 1e-6
 # With a smaller pivot, rounding alone could move the point by more than that step.
 _LEAST_PIVOT = 1e-10
+_SHRINKING = 1e-2
 # A state below this share of its floor is what Newton's method has left of zero.
 NEGLIGIBLE = 1e-7
 
@@ -73,7 +74,18 @@ def _is_pinned_down(solver: Solver, x: Vector, tangent: Vector) -> bool:
     for k in range(solver.face.count + 1):
         if not abs(linear.matrix[k, k]) < 1.0 / _LEAST_PIVOT:
             return False
-    return linear.step_size < _STEP
+    return linear.step_size < _STEP and _next_step_is_shorter(solver)
+
+
+@kernel
+def _next_step_is_shorter(solver: Solver) -> bool:
+    """A step is also short where the rates are merely steep, as sin(x^2) is at a large x."""
+    linear, point, first = solver.linear, solver.edge, solver.linear.step_size
+    for k in range(solver.face.count + 1):
+        point.x[solver.face.coordinates[k]] += linear.right[k] * linear.scale[k]
+    if not newton_step_at(solver, point):
+        return False
+    return linear.misfit <= ROUNDING or linear.step_size <= max(_SHRINKING * first, ROUNDING)
 
 
 @entry

@@ -18,10 +18,11 @@ def summary(result: Equilibria) -> Summary:
     stable = sum(each.stable for each in result)
     noun = "equilibrium" if len(result) == 1 else "equilibria"
     verdict = f"Found {len(result)} {noun}, {stable} stable."
-    if result.continuum:
-        verdict = (
-            "The equilibria form a continuum, so none is isolated. `diagram` shows the outbreaks."
-        )
+    if result.continuum and len(result):
+        verdict = f"Found a continuum of equilibria, and {len(result)} isolated, {stable} stable."
+    elif result.continuum:
+        verdict = "The equilibria form a continuum, so none is isolated."
+        verdict += " `diagram` shows the outbreaks." * bool(result.model.infected)
     if stable > 1:
         verdict += " Which one is reached depends on the initial state."
     headings = ["Equilibrium", "stability", "state"]
