@@ -10,7 +10,7 @@ from continuation.analysis.problem import Problem
 Field = Callable[[float, np.ndarray], np.ndarray]
 
 _SETTLING_STEPS = 3000
-_SETTLING_TIME = 1e30
+_SETTLING_TIME, _BLOWN_UP = 1e30, 1e30
 
 
 def _vector_field(problem: Problem, value: float) -> tuple[Field, Field]:
@@ -38,7 +38,7 @@ def settle(problem: Problem, start: np.ndarray) -> np.ndarray:
     rates, jacobian = _vector_field(problem, start[-1])
     sizes = np.abs(start[:-1])
     tolerance = 1e-12 * np.where(sizes > 0, sizes, sizes.max() or 1.0)
-    end = start.copy()
+    end, bound = start.copy(), _BLOWN_UP * max(sizes.max(), 1.0)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
@@ -46,7 +46,7 @@ def settle(problem: Problem, start: np.ndarray) -> np.ndarray:
                 rates, 0, start[:-1], _SETTLING_TIME, jac=jacobian, rtol=1e-5, atol=tolerance
             )
             for _ in range(_SETTLING_STEPS):
-                if solver.status != "running" or not np.isfinite(solver.y).all():
+                if solver.status != "running" or not (np.abs(solver.y) < bound).all():
                     break
                 end[:-1] = solver.y
                 solver.step()
