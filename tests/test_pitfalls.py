@@ -161,6 +161,19 @@ def test_a_curved_continuum_is_said_to_be_one_and_not_listed():
     assert (result.continuum, len(result), len(result.warnings)) == (True, 0, 1)
 
 
+@pytest.mark.parametrize("trickle", [1e-12, 1e-24, 1e-36])
+def test_a_town_that_is_fed_by_a_trickle_takes_off_at_its_own_threshold(trickle):
+    """The branch is upright for many decades at beta = 2, and is no asymptote."""
+    model = ct.Model(
+        equations={"I": "beta*I*(1 - I) - I", "J": "(beta*J/2 + trickle*I)*(1 - J) - J"},
+        parameters={"beta": 1.5, "trickle": trickle},
+        infected=["I", "J"],
+        transmission="beta",
+    )
+    (branch,) = [each for each in ct.diagram(model).branches if each["I"].any()]
+    assert (branch.stop_reason, branch["J"][-1]) == ("left_window", close(1 / 3, 1e-9))
+
+
 def test_trouble_outside_the_window_gives_no_warning():
     model = pitfall("warnings_outside_window")
     result = ct.plane(model, ("top", "h"), range=(0.1, 20), range2=(0.05, 20))

@@ -124,8 +124,9 @@ class Trial:
             moves = np.diff(values) / values[1:].clip(1e-300)
             turns = (moves[1:] * moves[:-1] < 0) & (np.abs([moves[1:], moves[:-1]]) > 1e-12).all(0)
             inside = values[1:-1] <= (diagram.window or (0, 0))[1]
-            if set(values[1:-1][turns & inside]) - special:
-                yield "a branch turns where no fold is reported"
+            for value in set(values[1:-1][turns & inside]) - special:
+                if all(abs(value - fold.parameter) > fold.error for fold in diagram.folds):
+                    yield "a branch turns where no fold is reported"
 
     def _folds(self, diagram: ct.Diagram) -> Iterator[str]:
         for fold in diagram.folds:

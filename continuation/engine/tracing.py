@@ -67,10 +67,17 @@ def _growing_size(solver: Solver) -> float:
 
 @kernel
 def _nears_asymptote(solver: Solver) -> bool:
-    """Whether a state is growing without bound while the parameter settles."""
-    slope = solver.point.tangent[solver.system.size]
-    settled = abs(slope) < ASYMPTOTE and solver.steady and solver.trend < 0.0
-    return _growing_size(solver) > (0.0 if settled else LARGEST_STATE)
+    """Whether a state has outgrown all others while the parameter settles.
+
+    A smaller one may yet level off, as does a patch that is fed by a trickle of infection.
+    """
+    point, size, growing = solver.point, solver.system.size, _growing_size(solver)
+    if not (abs(point.tangent[size]) < ASYMPTOTE and solver.steady and solver.trend < 0.0):
+        return growing > LARGEST_STATE
+    for i in range(size):
+        if abs(point.x[i]) > growing:
+            return False
+    return True
 
 
 @kernel
