@@ -54,12 +54,14 @@ def state_at(layout: Layout, x: float, y: float) -> dict[str, float]:
     """
     candidates = []
     for branch in layout.result.branches:
-        xs, gaps = layout.x(branch), branch[layout.state] - y
+        xs = layout.x(branch)
+        gaps = np.where(np.isnan(xs), np.nan, branch[layout.state] - y)
         for row in np.flatnonzero(gaps[:-1] * gaps[1:] < 0.0):
             share = gaps[row] / (gaps[row] - gaps[row + 1])
             candidates.append((0.0, abs(xs[row] - x), branch, row, row + 1, share))
         row = np.lexsort((np.abs(xs - x), np.abs(gaps)))[0]
-        candidates.append((abs(gaps[row]), abs(xs[row] - x), branch, row, row, 0.0))
+        if not np.isnan(gaps[row]):
+            candidates.append((abs(gaps[row]), abs(xs[row] - x), branch, row, row, 0.0))
     if not candidates:
         return {layout.state: y}
     *_, branch, first, second, share = min(candidates, key=lambda each: each[:2])
