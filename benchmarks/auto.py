@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 import continuation as ct
-from continuation.model import graph
-from continuation.model.derivatives import derivative, jacobian
+from continuation.equations import graph
+from continuation.equations.derivatives import derivative, jacobian
 
 LIBRARY = Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p")) / "lib"
 INSTALL = "AUTO-07p was not found. On Debian or Ubuntu: apt-get install auto-07p gfortran"
@@ -60,14 +60,14 @@ def _statements(targets: dict[str, graph.Node], number: dict[graph.Node, str]) -
 
 def equation_file(model: ct.Model, varied: list[str]) -> str:
     """Shared subexpressions are computed once, as in our own kernels."""
-    structure = model._structure
-    rates = {f"F({i + 1})": rate for i, rate in enumerate(structure.rates)}
-    rows = enumerate(jacobian(structure.rates))
+    vector_field = model._vector_field
+    rates = {f"F({i + 1})": rate for i, rate in enumerate(vector_field.rates)}
+    rows = enumerate(jacobian(vector_field.rates))
     in_states = {f"DFDU({i + 1},{j + 1})": d for i, row in rows for j, d in row.items()}
     in_parameters = {
         f"DFDP({i + 1},{slot(model, name)})": d
         for name in varied
-        for i, d in enumerate(derivative(structure.rates, {structure.scope[name]: graph.ONE}))
+        for i, d in enumerate(derivative(vector_field.rates, {vector_field.scope[name]: graph.ONE}))
     }
     number: dict[graph.Node, str] = {}
     lines = [

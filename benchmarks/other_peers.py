@@ -9,8 +9,8 @@ from scipy.optimize import root
 
 import continuation as ct
 from benchmarks.measure import agrees, best, require
-from continuation.model import graph
-from continuation.model.derivatives import derivative, jacobian
+from continuation.equations import graph
+from continuation.equations.derivatives import derivative, jacobian
 
 SCIPY = "SciPy (root and eigvals)"
 _SCIPY_STEP = 0.01
@@ -50,14 +50,14 @@ def _upper_end(ours: ct.Diagram) -> tuple[np.ndarray, np.ndarray]:
 
 def scipy_per_point(ours: ct.Diagram) -> float:
     """Pseudo-arclength with a fixed step, scaled by hand, with an analytic Jacobian."""
-    structure = ours.model._structure
-    size = len(structure.rates)
-    by_parameter = derivative(structure.rates, {structure.scope[str(ours.vary)]: graph.ONE})
-    rows = zip(jacobian(structure.rates), by_parameter, strict=True)
+    vector_field = ours.model._vector_field
+    size = len(vector_field.rates)
+    by_parameter = derivative(vector_field.rates, {vector_field.scope[str(ours.vary)]: graph.ONE})
+    rows = zip(jacobian(vector_field.rates), by_parameter, strict=True)
     entries = [
         d for row, last in rows for d in (*(row.get(j, graph.ZERO) for j in range(size)), last)
     ]
-    rates, slopes = _function(ours, structure.rates), _function(ours, entries)
+    rates, slopes = _function(ours, vector_field.rates), _function(ours, entries)
     start, scale = _upper_end(ours)
     points: list[np.ndarray] = []
 
@@ -100,7 +100,7 @@ def jaxcont_per_point(ours: ct.Diagram) -> float:
     import jaxcont
 
     jax.config.update("jax_enable_x64", True)
-    rates, (start, scale) = _function(ours, ours.model._structure.rates), _upper_end(ours)
+    rates, (start, scale) = _function(ours, ours.model._vector_field.rates), _upper_end(ours)
     settings = jaxcont.ContinuationPar(ds=0.005, ds_max=0.005, max_steps=700, newton_tol=1e-9)
 
     def field(y: Any, p: Any, args: object) -> Any:

@@ -7,9 +7,9 @@ from functools import partial
 from unittest import mock
 
 import continuation as ct
-from continuation.analysis import curves
 from continuation.engine.records import Solver, Track
 from continuation.engine.tracing import trace, trace_junction
+from continuation.solving import curves
 
 Wanted = Callable[[Solver], bool]
 # Both sides trace this window, whatever a model's own R0.

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 import continuation as ct
-from continuation.model import graph
+from continuation.equations import graph
+from continuation.equations.sizes import magnitudes
+from continuation.equations.ufuncs import ufunc
 from continuation.model.catalogue import catalogue
-from continuation.model.sizes import magnitudes
-from continuation.model.ufuncs import ufunc
 
 SETS = 2000
 # A parameter without a range is drawn log-uniformly within this factor of its value.
@@ -54,7 +54,7 @@ def largest_residual(result: ct.Diagram, branch: Any) -> float:
             return inputs[node.op][node.index] if node.op in inputs else node.value
         return ufunc(node.op)(*args)
 
-    rates = model._structure.rates
+    rates = model._vector_field.rates
     values = graph.fold([*rates, *magnitudes(rates)], rule)
     pairs = zip(values[: len(rates)], values[len(rates) :], strict=True)
     # A state that may change sign is only as exact near zero as it is elsewhere.

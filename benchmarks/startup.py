@@ -14,10 +14,10 @@ from benchmarks.sizes import SIZES, staged
 _COMPILE = """
 import sys, time, continuation as ct
 from continuation.model.kernels import kernels_of
-kernels_of(ct.Model(equations={"x": "-x"})._structure).field
+kernels_of(ct.Model(equations={"x": "-x"})._vector_field).field
 model = ct.load_model(sys.argv[1])
 started = time.perf_counter()
-kernels = kernels_of(model._structure)
+kernels = kernels_of(model._vector_field)
 kernels.equations, kernels.form(2)
 print(time.perf_counter() - started)
 """

@@ -16,7 +16,7 @@ from continuation.errors import EpifoldError, InputError, NumericsError
 from continuation.explorer import explore
 from continuation.model.loading import load_model
 from continuation.model.model import Model
-from continuation.output.hdf5 import load
+from continuation.output.storage.hdf5 import load
 from continuation.reporting import report
 from continuation.results.check import Check
 from continuation.results.diagram import Diagram

@@ -1,6 +1,7 @@
 """The errors that users see. Each message names the place, the cause and the likely fix."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 _NAMES_LISTED = 12
@@ -48,3 +49,12 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> str:
         return f"{problem}; there are none"
     more = ", ..." if len(choices) > _NAMES_LISTED else ""
     return f"{problem}; choose from {', '.join(map(quoted, choices[:_NAMES_LISTED]))}{more}"
+
+
+@contextmanager
+def at(place: str, separator: str = ": ") -> Iterator[None]:
+    """Put `place` before the message of any input error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}{separator}{error}") from None

@@ -1,1 +1,1 @@
-"""One question in each public module, answered with the engine."""
+"""One folder a question, entered at the function of its name in `__init__.py`."""

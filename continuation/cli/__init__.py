@@ -12,7 +12,7 @@ import click
 
 from continuation.cli import commands
 from continuation.errors import EpifoldError, InputError
-from continuation.output.display import printable
+from continuation.output.summary import printable
 from continuation.version import __version__
 
 

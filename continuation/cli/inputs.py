@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from continuation.errors import InputError, quoted
-from continuation.model import fields
+from continuation.errors import InputError, at, quoted
 from continuation.model.loading import load_model
 from continuation.model.model import Model
+from continuation.readers import fields
 
 Command = Callable[..., None]
 
@@ -24,7 +24,7 @@ class Number(click.ParamType):
     def convert(
         self, value: Any, param: click.Parameter | None, ctx: click.Context | None
     ) -> float:
-        with fields.at(f"{param.opts[0] if param else 'value'} {quoted(value)}"):
+        with at(f"{param.opts[0] if param else 'value'} {quoted(value)}"):
             return fields.number(value)
 
 

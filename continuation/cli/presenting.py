@@ -9,8 +9,9 @@ from typing import Any
 import click
 
 from continuation.cli.inputs import Chosen
-from continuation.output.display import console, print_summary, printable, remarks
+from continuation.output.display import console, print_summary, remarks
 from continuation.output.export import export
+from continuation.output.summary import printable
 from continuation.results.base import Result
 
 

@@ -1,10 +1,10 @@
 """The project's spellings of `numba.njit`, and calls through a function pointer."""
 
 import inspect
-import os
 from collections.abc import Callable, Iterable
 from functools import partial
 from importlib import import_module
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # A division by zero must give inf or NaN: an exception would leave old numbers in the output.
 # Without numba's runtime nothing can allocate, and no time goes to counting references.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_rewrites": True}
-_COMPILED_SOURCES = ("compiler/*.py", "engine/*.py", "analysis/compiled/*.py")
+_COMPILED_SOURCES = ("compiler/*.py", "engine/**/*.py", "**/compiled/*.py")
 _ANNOUNCEMENT = "Compiling the engine. This happens once, and takes 10 to 30 seconds."
 
 
@@ -61,9 +61,9 @@ def _annotated_types(function: Any) -> tuple[Any, ...]:
     return tuple(numba_type(parameter.annotation) for parameter in parameters)
 
 
-def is_stored(function: Any) -> bool:
-    """Whether the cache has a file for this entry."""
-    return os.access(function._cache.path(_annotated_types(function), function.targetctx), os.F_OK)
+def stored_path(function: Any) -> Path:
+    """The cache's file for this entry, which need not exist."""
+    return function._cache.path(_annotated_types(function), function.targetctx)
 
 
 def compile_ahead(functions: Iterable[Any]) -> None:

@@ -4,7 +4,7 @@ from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LANES, bits, blocks, numbers
 from continuation.compiler.struct import Flags, Matrix, Vector
 from continuation.engine.faces import enter_face, same_zeros
-from continuation.engine.linalg import copy, dot
+from continuation.engine.linear.dense import copy, dot
 from continuation.engine.newton import newton_step_at
 from continuation.engine.records import Point, Solver, Track
 from continuation.engine.scaling import gap_all, local_scale, shift_all

@@ -3,12 +3,12 @@
 import math
 
 from continuation.compiler.jit import kernel
-from continuation.engine.linalg import copy
+from continuation.engine.linear.dense import copy
 from continuation.engine.newton import copy_point, correct, evaluate, same_piece, tangent_at
 from continuation.engine.prediction import forget_shape, predict
 from continuation.engine.records import Solver, Stop
 from continuation.engine.scaling import shifted
-from continuation.engine.stability import assess
+from continuation.engine.stability.assessment import assess
 
 GOES_ON = 0
 # A state whose tangent component is below minus this is vanishing.

@@ -3,12 +3,12 @@
 import math
 
 from continuation.compiler.jit import kernel
-from continuation.engine.bordered import NOISE_MARGIN
-from continuation.engine.linalg import copy
+from continuation.engine.linear.bordered import NOISE_MARGIN
+from continuation.engine.linear.dense import copy
 from continuation.engine.locate import FAILED, locate
 from continuation.engine.newton import copy_point
 from continuation.engine.records import Mark, Point, Solver, Track
-from continuation.engine.stability import is_stable
+from continuation.engine.stability.assessment import is_stable
 
 # Events still together in a step this short are simultaneous.
 SEPARATION = 1e-7

@@ -8,7 +8,7 @@ import math
 
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Vector
-from continuation.engine.linalg import copy, eliminate_below, largest
+from continuation.engine.linear.dense import copy, eliminate_below, largest
 from continuation.engine.records import Point, Solver
 
 # Growth nearer to zero than this is rounding, and keeps its last sign.

@@ -4,10 +4,10 @@ import math
 
 from continuation.compiler.jit import kernel
 from continuation.engine.faces import group_growth
-from continuation.engine.linalg import EPSILON
+from continuation.engine.linear.dense import EPSILON
 from continuation.engine.records import Mark, Point, Solver
 from continuation.engine.segments import measure_chord, settle_between
-from continuation.engine.stability import ranked_real_part
+from continuation.engine.stability.assessment import ranked_real_part
 
 MAX_ITERATIONS = 60
 TOLERANCE = 1e-14

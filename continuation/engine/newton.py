@@ -4,8 +4,8 @@ import math
 
 from continuation.compiler.jit import call, entry, kernel
 from continuation.compiler.struct import Vector
-from continuation.engine.bordered import is_unrolled, read_tangent, refactorise, solve_step
-from continuation.engine.linalg import EPSILON, copy, copy_blocks
+from continuation.engine.linear.bordered import is_unrolled, read_tangent, refactorise, solve_step
+from continuation.engine.linear.dense import EPSILON, copy, copy_blocks
 from continuation.engine.records import Point, Solver, System
 
 MAX_ITERATIONS = 14

@@ -2,7 +2,7 @@
 
 from continuation.compiler.jit import kernel
 from continuation.compiler.lanes import blocks
-from continuation.engine.linalg import dot
+from continuation.engine.linear.dense import dot
 from continuation.engine.records import Solver
 from continuation.engine.scaling import shift_all
 

@@ -6,7 +6,7 @@ from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import Lanes, blocks
 from continuation.compiler.struct import Vector
 from continuation.engine.faces import enter_face
-from continuation.engine.linalg import copy, dot
+from continuation.engine.linear.dense import copy, dot
 from continuation.engine.newton import correct
 from continuation.engine.records import Point, Solver, Track
 from continuation.engine.scaling import gap_all, shift_all

@@ -4,13 +4,13 @@ import math
 
 from continuation.compiler.jit import kernel
 from continuation.compiler.lanes import bits, blocks, in_all_lanes, total
-from continuation.engine.linalg import largest
+from continuation.engine.linear.dense import largest
 from continuation.engine.newton import ROUNDING, correct, same_piece
 from continuation.engine.prediction import predict
 from continuation.engine.records import Point, Solver
 from continuation.engine.scaling import gap, gap_all, local_scale
-from continuation.engine.spectrum import SPECTRAL_NOISE
-from continuation.engine.stability import assess
+from continuation.engine.stability.assessment import assess
+from continuation.engine.stability.spectrum import SPECTRAL_NOISE
 
 MAX_TURN, TARGET_TURN = 0.25, 0.1
 # How far the parameter's change may be from what the slopes at both ends imply.

@@ -5,11 +5,11 @@ import math
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Vector
 from continuation.engine.faces import enter_face
-from continuation.engine.linalg import copy, factorise, fill, solve
+from continuation.engine.linear.dense import copy, factorise, fill, solve
 from continuation.engine.newton import evaluate
 from continuation.engine.records import Solver
-from continuation.engine.search import descend
-from continuation.engine.viable import spread
+from continuation.engine.search.descent import descend
+from continuation.engine.search.invariant_faces import spread
 
 _TRACE_AMOUNT = 1e-30
 

@@ -8,16 +8,18 @@ from continuation.engine.coverage import is_near, passes_through
 from continuation.engine.endings import GOES_ON, land, round_corner
 from continuation.engine.events import append, record_step
 from continuation.engine.faces import enter_face, group_zero_states, pivot_totals
-from continuation.engine.linalg import copy, fill
+from continuation.engine.linear.dense import copy, fill
 from continuation.engine.newton import copy_point, correct
 from continuation.engine.prediction import fit_shape, forget_shape
 from continuation.engine.records import Mark, Solver, Stop, Track
-from continuation.engine.stability import assess, is_stable
+from continuation.engine.stability.assessment import assess, is_stable
 from continuation.engine.stepping import advance, longest_step, next_step
 
 FIRST_STEP, MIN_STEP = 0.08, 1e-10
 # Below this slope the parameter stands still. A branch may go UPRIGHT_LENGTH like that.
 ASYMPTOTE, UPRIGHT_LENGTH = 1e-10, 100.0
+# A small state, as in a patch fed by a trickle of infection, may yet level off to this slope.
+LEVEL = 1e-3
 LARGEST_STATE = 1e150
 
 
@@ -67,17 +69,28 @@ def _growing_size(solver: Solver) -> float:
 
 @kernel
 def _nears_asymptote(solver: Solver) -> bool:
-    """Whether a state has outgrown all others while the parameter settles.
+    """Whether a state is growing while the parameter settles."""
+    slope = solver.point.tangent[solver.system.size]
+    settled = abs(slope) < ASYMPTOTE and solver.steady and solver.trend < 0.0
+    return settled and _growing_size(solver) > 0.0
 
-    A smaller one may yet level off, as does a patch that is fed by a trickle of infection.
-    """
-    point, size, growing = solver.point, solver.system.size, _growing_size(solver)
-    if not (abs(point.tangent[size]) < ASYMPTOTE and solver.steady and solver.trend < 0.0):
-        return growing > LARGEST_STATE
-    for i in range(size):
-        if abs(point.x[i]) > growing:
+
+@kernel
+def _has_outgrown_all(solver: Solver) -> bool:
+    growing = _growing_size(solver)
+    for i in range(solver.system.size):
+        if abs(solver.point.x[i]) > growing:
             return False
     return True
+
+
+@kernel
+def _end(track: Track, asymptote: int, stop: int) -> int:
+    """A run that has not levelled off since the row `asymptote` is cut there."""
+    if asymptote:
+        track.count = asymptote
+        return Stop.UNBOUNDED.value
+    return stop
 
 
 @kernel
@@ -135,12 +148,18 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
     append(solver, track, point, point, Mark.REGULAR.value, 0, 0.0)
     track.lengths[first] = math.nan
     step, travelled, upright = FIRST_STEP, 0.0, 0.0
-    following = False
+    following, asymptote = False, 0
     while track.count < limit:
         if _is_leaving(solver):
             return Stop.LEFT_WINDOW.value
-        if upright > UPRIGHT_LENGTH or _nears_asymptote(solver):
-            return Stop.UNBOUNDED.value if _growing_size(solver) else Stop.EXTINCT.value
+        if abs(point.tangent[last]) > LEVEL:
+            asymptote = 0
+        elif not asymptote and _nears_asymptote(solver):
+            asymptote = track.count
+        is_endless = upright > UPRIGHT_LENGTH or _growing_size(solver) > LARGEST_STATE
+        if is_endless or (asymptote and _has_outgrown_all(solver)):
+            stop = Stop.UNBOUNDED.value if _growing_size(solver) else Stop.EXTINCT.value
+            return _end(track, asymptote, stop)
         step = min(step, longest_step(solver))
         advanced = advance(solver, step, following)
         following = advanced
@@ -163,8 +182,8 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
         elif _pass_corner(solver, track):
             step = 1e-6
         else:
-            return Stop.NO_CONVERGENCE.value
-    return Stop.STEP_LIMIT.value
+            return _end(track, asymptote, Stop.NO_CONVERGENCE.value)
+    return _end(track, asymptote, Stop.STEP_LIMIT.value)
 
 
 @entry

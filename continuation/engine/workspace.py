@@ -19,7 +19,7 @@ from continuation.engine.records import (
     System,
     Track,
 )
-from continuation.engine.scatter import NORMAL
+from continuation.engine.search.scatter import NORMAL
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import webbrowser
 from contextlib import suppress
 from importlib.util import find_spec
 
-from continuation.analysis.options import whole
-from continuation.analysis.problem import require_model
 from continuation.errors import InputError
 from continuation.model.model import Model
+from continuation.solving.options import whole
+from continuation.solving.problem import require_model
 
 DEFAULT_PORT = 5006
 INSTALL_HINT = 'run `pip install ".[explore]"` in epifold\'s folder'

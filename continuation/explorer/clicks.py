@@ -7,14 +7,14 @@ import numpy as np
 
 from continuation.analysis.diagram import diagram
 from continuation.analysis.equilibria import equilibria
-from continuation.analysis.outbreaks import one_outbreak
-from continuation.analysis.r0 import threshold_only
 from continuation.analysis.simulate import simulate
 from continuation.errors import InputError
 from continuation.model.model import Model
 from continuation.output.diagram_layout import Layout
 from continuation.results.plane import Plane
 from continuation.results.simulation import Simulation
+from continuation.solving.threshold.outbreaks import one_outbreak
+from continuation.solving.threshold.result import threshold_only
 from continuation.structure.reduction import reduced
 
 # A run lasts this many of the slowest decay times, but no more than this many periods.

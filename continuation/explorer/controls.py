@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from continuation.analysis.options import state_name
 from continuation.explorer.opening import View, axis_choices
-from continuation.model.fields import Parameter
 from continuation.model.model import Model
+from continuation.readers.fields import Parameter
+from continuation.solving.options import state_name
 
 # A parameter without a range slides this factor to each side of its value.
 _SPREAD = 10.0

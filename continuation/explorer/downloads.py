@@ -4,12 +4,12 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+from continuation.equations.printing import number_text
 from continuation.errors import InputError, unknown
 from continuation.explorer import shells
+from continuation.explorer.menu import ModelMenu
 from continuation.explorer.opening import View
-from continuation.explorer.shelf import Shelf
 from continuation.model.model import Model
-from continuation.model.printing import number_text
 from continuation.results.base import Result
 from continuation.results.plane import Plane
 
@@ -49,18 +49,18 @@ def plane_options(result: Plane) -> list[str]:
     ]
 
 
-def command_line(shelf: Shelf, command: str, model: Model, options: Sequence[str]) -> str:
+def command_line(menu: ModelMenu, command: str, model: Model, options: Sequence[str]) -> str:
     """A model that no command can name is named as the file that its download gives."""
-    return shells.join(["epifold", command, *(model_words(shelf, model) or [MODEL_FILE]), *options])
+    return shells.join(["epifold", command, *(model_words(menu, model) or [MODEL_FILE]), *options])
 
 
-def model_words(shelf: Shelf, model: Model) -> list[str] | None:
+def model_words(menu: ModelMenu, model: Model) -> list[str] | None:
     """The model's source and its changed values, if every shell can be given them."""
-    source = shelf.source_of(model)
+    source = menu.source_of(model)
     if source is None:
         return None
     words = [shells.portable_path(source)]
     for name, value in model.parameters.items():
-        if value != shelf.sources[source].parameters[name]:
+        if value != menu.sources[source].parameters[name]:
             words += ["--set", f"{name}={number_text(value)}"]
     return words if shells.can_join(words) else None

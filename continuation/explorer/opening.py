@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from continuation.analysis.diagram import diagram
-from continuation.analysis.options import DEFAULT_R0_RANGE, R0, is_r0
 from continuation.errors import InputError
 from continuation.model.model import Model
 from continuation.results.diagram import Diagram
+from continuation.solving.options import DEFAULT_R0_RANGE, R0, is_r0
 
 
 @dataclass(frozen=True)

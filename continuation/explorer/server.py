@@ -21,9 +21,9 @@ from tornado.netutil import bind_sockets
 from tornado.web import ErrorHandler
 
 from continuation.errors import EpifoldError, InputError
+from continuation.explorer.menu import ModelMenu
 from continuation.explorer.opening import opening_view
 from continuation.explorer.session import Session
-from continuation.explorer.shelf import Shelf
 from continuation.model.model import Model
 
 LOOPBACK = "127.0.0.1"
@@ -58,12 +58,12 @@ def _listen(port: int) -> socket.socket:
 
 
 async def _serve(
-    shelf: Shelf, listener: socket.socket, started: Future[None], stop: Future[None]
+    menu: ModelMenu, listener: socket.socket, started: Future[None], stop: Future[None]
 ) -> None:
     try:
         port = listener.getsockname()[1]
         hosts = [f"{name}:{port}" for name in (LOOPBACK, "localhost")]
-        pages = Application(FunctionHandler(partial(_open_page, shelf)))
+        pages = Application(FunctionHandler(partial(_open_page, menu)))
         application = _LocalOnly({"/": pages}, extra_websocket_origins=hosts)
         http = HTTPServer(application)
         http.add_socket(listener)
@@ -77,22 +77,22 @@ async def _serve(
     server.stop()
 
 
-def _open_page(shelf: Shelf, document: Any) -> None:
-    Session(shelf).attach(document)
+def _open_page(menu: ModelMenu, document: Any) -> None:
+    Session(menu).attach(document)
 
 
 @contextmanager
 def serving(model: Model, port: int = 0, source: str | None = None) -> Iterator[str]:
     """Yield the page's address. The server has its own thread, so a notebook can start it too."""
     with _listen(port) as listener:
-        shelf = Shelf(model, source)
+        menu = ModelMenu(model, source)
         # Compile now, where the terminal can say so. The page reports any failure.
         with suppress(EpifoldError):
             opening_view(model)
         started: Future[None] = Future()
         stop: Future[None] = Future()
         thread = threading.Thread(
-            target=lambda: asyncio.run(_serve(shelf, listener, started, stop)), daemon=True
+            target=lambda: asyncio.run(_serve(menu, listener, started, stop)), daemon=True
         )
         thread.start()
         try:

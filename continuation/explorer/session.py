@@ -9,7 +9,6 @@ from typing import Any
 from bokeh.document import Document
 from bokeh.models import CustomJS
 
-from continuation.analysis import options
 from continuation.analysis.diagram import diagram
 from continuation.analysis.plane import plane
 from continuation.analysis.r0 import r0
@@ -18,26 +17,27 @@ from continuation.explorer import clicks, downloads, page
 from continuation.explorer.channel import Action, Finish, open_channel
 from continuation.explorer.controls import controls
 from continuation.explorer.headline import headline
+from continuation.explorer.menu import ModelMenu
 from continuation.explorer.opening import View, opening_view
 from continuation.explorer.plots.changes import Changes
 from continuation.explorer.plots.diagram import DiagramPlot
 from continuation.explorer.plots.plane import PlanePlot
 from continuation.explorer.plots.runs import RunsPlot
 from continuation.explorer.readouts import point_readout, run_readout
-from continuation.explorer.shelf import Shelf
 from continuation.model.loading import from_toml
 from continuation.model.model import Model
 from continuation.output.diagram_layout import Layout
 from continuation.output.display import remarks
 from continuation.readers.text import MAX_FILE_BYTES
 from continuation.results.plane import Plane
+from continuation.solving import options
 
 Values = Sequence[tuple[str, float | str]]
 
 
 class Session:
-    def __init__(self, shelf: Shelf) -> None:
-        self.shelf, self.models = shelf, dict(shelf.models)
+    def __init__(self, menu: ModelMenu) -> None:
+        self.menu, self.models = menu, dict(menu.models)
         self.model = next(iter(self.models.values()))
         self.view: View | None = None
         self.plane: Plane | None = None
@@ -47,7 +47,13 @@ class Session:
 
     def attach(self, document: Document) -> None:
         quick: list[Action] = [self.open, self.edit, self.draw, self.pin, self.inspect]
-        slow: list[Action] = [self.run, self.chart, self.locate, self.download, self.command]
+        slow: list[Action] = [
+            self.run,
+            self.chart,
+            self.locate,
+            self.download,
+            self.command,
+        ]
         # Two channels, so that sliders stay live while a plane or a time course is computed.
         parts = {
             name: open_channel(
@@ -201,8 +207,8 @@ class Session:
             words = downloads.plane_options(result)
         else:
             words = downloads.diagram_options(self._view(), self.diagram_plot.log)
-        line = downloads.command_line(self.shelf, result.command, result.model, words)
-        needs_file = downloads.model_words(self.shelf, result.model) is None
+        line = downloads.command_line(self.menu, result.command, result.model, words)
+        needs_file = downloads.model_words(self.menu, result.model) is None
         return lambda: {"line": line, "needs_file": needs_file}
 
     def _model_at(self, values: Values) -> Model:

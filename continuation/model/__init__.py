@@ -1,1 +1,1 @@
-"""From text to a `Model`, and from a model to compiled kernels."""
+"""`Model`, and loading one by name or path."""

@@ -1,20 +1,16 @@
 """Find a model by name or path, and read it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
-from continuation.errors import InputError, quoted, unknown
+from continuation.equations.parser import TOO_DEEP
+from continuation.errors import InputError, at, quoted, unknown
 from continuation.model.catalogue import catalogue
-from continuation.model.fields import at
-from continuation.model.model import Model, from_keys
-from continuation.model.parser import TOO_DEEP
+from continuation.model.model import Model, described
+from continuation.readers.formats import Reader, reader_for
 from continuation.readers.text import read_text
 from continuation.readers.toml import read_toml
-from continuation.readers.xpp import read_xpp
-
-_Reader = Callable[[str], dict[str, Any]]
 
 
 def load_model(
@@ -32,7 +28,7 @@ def load_model(
     path = locate(source)
     with at(str(source), ", "):
         text = read_text(path)
-        model = _build(_reader(path, text), text, path.stem)
+        model = _build(reader_for(path, text), text, path.stem)
         if infected is not None or transmission is not None:
             model = model.with_infection(infected, transmission)
     if scenario is not None:
@@ -57,27 +53,8 @@ def from_toml(text: str, default_name: str = "model") -> Model:
     return _build(read_toml, text, default_name)
 
 
-def _build(reader: _Reader, text: str, default_name: str) -> Model:
+def _build(reader: Reader, text: str, default_name: str) -> Model:
     try:
-        return from_keys({"name": default_name} | reader(text))
+        return described(reader(text), default_name)
     except RecursionError:
         raise InputError(TOO_DEEP) from None
-
-
-def _reader(path: Path, text: str) -> _Reader:
-    # Browsers and Notepad add `.txt`.
-    name = path.name.lower().removesuffix(".txt")
-    if name.endswith((".xml", ".sbml")) or text.lstrip().startswith("<"):
-        return _read_sbml
-    return read_xpp if name.endswith(".ode") else read_toml
-
-
-def _read_sbml(text: str) -> dict[str, Any]:
-    try:
-        from continuation.readers.sbml import read_sbml
-    except ImportError as error:
-        raise InputError(
-            f"reading SBML needs python-libsbml ({error}); "
-            'in the epifold checkout, run pip install ".[sbml]"'
-        ) from None
-    return read_sbml(text)

@@ -1,21 +1,22 @@
 """The model as users hold it: named equations and values, checked and immutable."""
 
 import copy
-import inspect
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 from typing import Any
 
-from continuation.errors import InputError, quoted, unknown
-from continuation.model import fields, graph
-from continuation.model.fields import Parameter, at
-from continuation.model.structure import TRANSMISSION_SCALE, Structure
+from continuation.equations import graph
+from continuation.equations.typography import normalise_name, unknown_name
+from continuation.equations.vector_field import TRANSMISSION_SCALE, VectorField
+from continuation.errors import InputError, at, quoted, unknown
+from continuation.readers import fields
+from continuation.readers.description import Description
+from continuation.readers.fields import Parameter
 from continuation.readers.flows import read_flows, with_flows
 from continuation.readers.tables import read_parameter_table
 from continuation.readers.toml import write_toml
-from continuation.readers.typography import normalise_name, unknown_name
 
 
 class Model:
@@ -79,7 +80,7 @@ class Model:
                 raise InputError(f"new_infections: {unknown('infected state', key, self.infected)}")
         self._scenarios = self._read_scenarios(scenarios)
         self._initial = fields.numbers(initial, "initial", "state", self._equations)
-        self._structure = Structure(
+        self._vector_field = VectorField(
             self._equations,
             self._definitions,
             self._new_infections,
@@ -107,9 +108,10 @@ class Model:
         for key in ("equations", "flows"):
             if key in keys:
                 raise InputError(f"{key}: the function gives the equations; leave this out")
-        traced["definitions"] |= fields.table(keys.pop("definitions", None), "definitions")
+        more = fields.table(keys.pop("definitions", None), "definitions")
+        whole = traced.with_keys(keys | {"definitions": {**traced.definitions, **more}})
         name = getattr(rhs, "__name__", "")
-        return from_keys({"name": name if name.isidentifier() else "model"} | keys | traced)
+        return described(whole, name if name.isidentifier() else "model")
 
     def _read_transmission(self, given: object) -> tuple[str, ...]:
         if given is None:
@@ -183,7 +185,7 @@ class Model:
         """The right side of each equation at `state`, in which a missing name is 0."""
         given = fields.numbers(state, "state", "state", self._equations)
         states = [given.get(name, 0.0) for name in self._equations]
-        values = graph.evaluate(self._structure.rates, states, list(self._values.values()))
+        values = graph.evaluate(self._vector_field.rates, states, list(self._values.values()))
         return dict(zip(self._equations, values, strict=True))
 
     def with_parameters(self, /, **values: float | str) -> "Model":
@@ -286,12 +288,14 @@ class Model:
         return f"<Model {self.name!r}: states {', '.join(self.states)}>"
 
 
+def described(description: Description, default_name: str) -> Model:
+    if description.name is None:
+        description = replace(description, name=default_name)
+    return Model(**vars(description))
+
+
 def from_keys(keys: Mapping[str, Any]) -> Model:
-    """`Model(**keys)`, with a message for a key that is misspelt."""
-    known = inspect.signature(Model).parameters
-    for key in keys:
-        if key not in known:
-            raise InputError(unknown("key", key, known))
+    """Pickled models name this function."""
     return Model(**keys)
 
 

@@ -3,12 +3,11 @@
 import csv
 import math
 import os
-from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from continuation.output.files import writing
+from continuation.results.base import Columns
 
 _ROWS_AT_ONCE = 10_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -20,7 +19,7 @@ def _cell(value: object) -> object:
     return "" if isinstance(value, float) and math.isnan(value) else value
 
 
-def write_csv(columns: Mapping[str, Any], path: str | os.PathLike[str]) -> None:
+def write_csv(columns: Columns, path: str | os.PathLike[str]) -> None:
     # Excel reads UTF-8 as such only after a byte-order mark.
     encoding = "utf-8" if "".join(columns).isascii() else "utf-8-sig"
     with writing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:

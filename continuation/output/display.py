@@ -5,7 +5,7 @@ import io
 from html import escape
 from typing import TYPE_CHECKING
 
-from continuation.output.summary import Summary, Table
+from continuation.output.summary import Summary, Table, printable
 from continuation.output.views import view_of
 from continuation.results.base import Result
 
@@ -13,11 +13,6 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 _TEXT_WIDTH = 100
-
-
-def printable(text: str) -> str:
-    """Without the control characters that a terminal would obey."""
-    return "".join(c if c.isprintable() else " " for c in text)
 
 
 def console(**options: object) -> "Console":

@@ -8,10 +8,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.mathtext import MathTextParser
 
+from continuation.equations.symbols import latex_name
 from continuation.model.model import Model
-from continuation.model.symbols import latex_name
-from continuation.output.display import printable
 from continuation.output.palette import GRID
+from continuation.output.summary import printable
 
 _LONGEST_LABEL = 80
 

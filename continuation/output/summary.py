@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+
+from continuation.results.base import Column, Columns
 
 _LISTED = 8
 
@@ -49,8 +50,8 @@ def assignments(values: Mapping[str, float]) -> str:
 
 
 def named_columns(
-    own: Iterable[tuple[str, Any]], users: Iterable[tuple[str, Any]]
-) -> dict[str, Any]:
+    own: Iterable[tuple[str, Column]], users: Iterable[tuple[str, Column]]
+) -> Columns:
     """Our columns, then the model's. If a name clashes, ours gives way with a trailing `_`."""
     theirs, ours = dict(users), {}
     for name, column in own:
@@ -58,3 +59,8 @@ def named_columns(
             name += "_"
         ours[name] = column
     return ours | theirs
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() else " " for c in text)

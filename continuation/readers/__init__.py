@@ -1,1 +1,1 @@
-"""From the files and functions that modellers have to the keys of a `Model`."""
+"""From a file or a function to a `Description` of its model. One module or folder a format."""

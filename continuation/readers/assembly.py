@@ -1,4 +1,4 @@
-"""From the named formulas of another format to the keys of a model.
+"""From the named formulas of another format to a description of its model.
 
 Only what the equations and initial values reach is translated, so an output that uses time, or
 the branch of a switch that is not taken, does not stop a model from being read.
@@ -10,16 +10,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from continuation.equations import graph
+from continuation.equations.graph import Node
+from continuation.equations.parser import MAX_NESTING, TOO_DEEP
+from continuation.equations.printing import to_definitions
+from continuation.equations.typography import unknown_name
+from continuation.equations.vector_field import MAX_STATES
 from continuation.errors import InputError, quoted
-from continuation.model import graph
-from continuation.model.graph import Node
-from continuation.model.parser import MAX_NESTING, TOO_DEEP
-from continuation.model.printing import to_definitions
-from continuation.model.structure import MAX_STATES
 from continuation.readers import formulas
 from continuation.readers.corners import Steps, applied_to_state
+from continuation.readers.description import Description
+from continuation.readers.fields import Parameter
 from continuation.readers.formulas import OF_CONSTANTS, Formula, evaluate, operate
-from continuation.readers.typography import unknown_name
 
 # Functions that call each other can double a short file's size at each level.
 MAX_TERMS = 1_000_000
@@ -67,7 +69,7 @@ def _within(source: Source) -> Iterator[None]:
 
 
 class Assembly:
-    """A reader fills `rates`, `quantities` and `functions`, then asks for `keys()`.
+    """A reader fills `rates`, `quantities` and `functions`, then asks for `description()`.
 
     A quantity with the name of a state is that state's initial value. Beyond the operations of
     `formulas`, a formula may be ("time",), ("refuse", why), ("call", name, *arguments),
@@ -93,7 +95,7 @@ class Assembly:
         self._open: list[str] = []
         self._terms = 0
 
-    def keys(self) -> dict[str, Any]:
+    def description(self) -> Description:
         if not self.rates:
             raise InputError("has no differential equations")
         if len(self.rates) > MAX_STATES:
@@ -110,16 +112,16 @@ class Assembly:
                 continue
             body = self._body(name)
             if body.op == "constant" and not spent:
-                parameters[name] = {"value": body.value, "description": source.description}
+                parameters[name] = Parameter(body.value, description=source.description)
             elif name in used or body.op == "constant":
                 definitions[name] = body
         texts, shared = to_definitions([*rates.values(), *definitions.values()], self._names)
-        return {
-            "equations": dict(zip(rates, texts, strict=False)),
-            "definitions": dict(zip(definitions, texts[len(rates) :], strict=True)) | shared,
-            "parameters": parameters,
-            "initial": initial,
-        }
+        return Description(
+            equations=dict(zip(rates, texts, strict=False)),
+            definitions=dict(zip(definitions, texts[len(rates) :], strict=True)) | shared,
+            parameters=parameters,
+            initial=initial,
+        )
 
     def varies(self, name: str) -> bool:
         """Whether a quantity depends on a state."""

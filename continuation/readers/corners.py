@@ -1,8 +1,8 @@
 """Conditions on a state, read as min or max where their two pieces meet."""
 
+from continuation.equations import graph
+from continuation.equations.graph import ONE, ZERO, Node
 from continuation.errors import InputError
-from continuation.model import graph
-from continuation.model.graph import ONE, ZERO, Node
 
 # Nodes that the search may visit in vain. Each attempt rebuilds a whole subexpression.
 _PATIENCE = 100_000

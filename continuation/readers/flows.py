@@ -4,11 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from continuation.errors import InputError, quoted
-from continuation.model import fields
-from continuation.model.fields import at
-from continuation.model.parser import parse
-from continuation.readers.typography import normalise_name
+from continuation.equations.parser import parse
+from continuation.equations.typography import normalise_name
+from continuation.errors import InputError, at, quoted
+from continuation.readers import fields
 
 _ARROW = re.compile(r"--?>|→|⟶")
 _OUTSIDE = ("", "∅")

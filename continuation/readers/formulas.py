@@ -6,10 +6,10 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
+from continuation.equations import graph
+from continuation.equations.graph import Node
+from continuation.equations.parser import checked_apply, parse
 from continuation.errors import InputError, quoted
-from continuation.model import graph
-from continuation.model.graph import Node
-from continuation.model.parser import checked_apply, parse
 
 # A number, a name, or a tuple of an operation and its arguments.
 Formula = float | str | tuple[Any, ...]

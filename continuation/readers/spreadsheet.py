@@ -8,10 +8,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from continuation.equations.typography import normalise_expression
 from continuation.errors import InputError, quoted
-from continuation.model import fields
+from continuation.readers import fields
 from continuation.readers.text import MAX_FILE_BYTES, read_text
-from continuation.readers.typography import normalise_expression
 
 # On a tie the earlier wins: a file with semicolons may hold decimal commas too.
 _DELIMITERS = "\t;,| "

@@ -5,11 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from continuation.errors import InputError, quoted
-from continuation.model import fields
-from continuation.model.fields import Parameter, at
+from continuation.equations.typography import normalise_name, unknown_name
+from continuation.errors import InputError, at, quoted
+from continuation.readers import fields
+from continuation.readers.fields import Parameter
 from continuation.readers.spreadsheet import Row, Sheet, is_numeric
-from continuation.readers.typography import normalise_name, unknown_name
 
 MAX_DRAWS_BYTES = 100_000_000
 

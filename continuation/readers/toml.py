@@ -1,13 +1,14 @@
-"""The keys of a model to and from TOML."""
+"""A model to and from TOML."""
 
 import re
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+from continuation.equations.printing import number_text
+from continuation.equations.typography import normalise_name
 from continuation.errors import InputError, quoted
-from continuation.model.printing import number_text
-from continuation.readers.typography import normalise_name
+from continuation.readers.description import Description
 
 _PIECE = re.compile(
     r"(?P<kept>\"\"\"(?:\\.|[^\\])*?\"{3,5}|'''.*?'{3,5}"
@@ -27,13 +28,14 @@ _HINTS = {
 }
 
 
-def read_toml(text: str) -> dict[str, Any]:
+def read_toml(text: str) -> Description:
     try:
-        return tomllib.loads(text if text.isascii() else _PIECE.sub(_as_toml, text))
+        keys = tomllib.loads(text if text.isascii() else _PIECE.sub(_as_toml, text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}{_hint(text, str(error))}") from None
     except ValueError:
         raise InputError("a whole number overflows a float (limit 1.8e308)") from None
+    return Description().with_keys(keys)
 
 
 def _as_toml(piece: re.Match[str]) -> str:

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from continuation.analysis import options
-from continuation.analysis.problem import require_model
 from continuation.analysis.r0 import r0
 from continuation.analysis.sensitivity import R0, R0_CRITICAL, sensitivity
 from continuation.errors import EpifoldError
@@ -14,6 +12,8 @@ from continuation.model.model import Model
 from continuation.results.diagram import Diagram
 from continuation.results.sensitivity import Sensitivity
 from continuation.results.threshold import R0Result
+from continuation.solving import options
+from continuation.solving.problem import require_model
 
 Found = TypeVar("Found")
 

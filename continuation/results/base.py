@@ -2,7 +2,7 @@
 
 import os
 import platform
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PathLike = str | os.PathLike[str]
+Column = np.ndarray | Sequence[object]
+Columns = dict[str, Column]
 
 
 @cache
@@ -68,7 +70,7 @@ class Result(Record):
 
     def save(self, path: PathLike) -> None:
         """Write the whole result as HDF5, which `load` reads."""
-        from continuation.output.hdf5 import save
+        from continuation.output.storage.hdf5 import save
 
         save(self, path)
 
@@ -84,7 +86,7 @@ class Result(Record):
 
         save_figure(self, path, **options)
 
-    def columns(self) -> dict[str, Any]:
+    def columns(self) -> Columns:
         """The result's main table, in the form that `pandas.DataFrame` takes."""
         from continuation.output.views import view_of
 

@@ -161,7 +161,7 @@ class Diagram(R0Result):
 
     def eigenvalues(self, branch: int, row: int) -> np.ndarray:
         """At one point of `branches[branch]`, rightmost first, less a zero for each total."""
-        from continuation.analysis.eigenvalues import eigenvalues_at
+        from continuation.solving.eigenvalues import eigenvalues_at
 
         chosen = self.branches[branch]
         x = np.array([column[row] for column in (*chosen.states.values(), chosen.parameter)])

@@ -3,11 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from continuation.results.base import Result
+from continuation.results.base import PathLike, Result
 from continuation.results.sensitivity import Failure
+
+if TYPE_CHECKING:
+    from continuation.output.storage.journal import Journal
 
 # Denser near zero, where R0^c often lies.
 BAND_GRID = 3.0 * np.linspace(0.0, 1.0, 121) ** 2
@@ -68,6 +72,11 @@ class Ensemble(Result):
     r0_quantiles: Mapping[str, float] | None = None
     left_out: tuple[str, ...] | None = None
     fractions: bool = False
+
+    def _save_while_running(self, path: PathLike, resume: bool) -> "Journal":
+        from continuation.output.storage.journal import Journal
+
+        return Journal(path, self, resume)
 
     @property
     def direction(self) -> np.ndarray:

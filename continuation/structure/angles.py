@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from continuation.model import graph
-from continuation.model.arrays import evaluate_arrays
-from continuation.model.derivatives import jacobian
-from continuation.model.graph import Node
-from continuation.model.sizes import magnitudes
+from continuation.equations import graph
+from continuation.equations.arrays import evaluate_arrays
+from continuation.equations.derivatives import jacobian
+from continuation.equations.graph import Node
+from continuation.equations.sizes import magnitudes
 
 # Two harmonics have a common period within this many turns of the slower.
 _MOST_TURNS = 12

@@ -7,8 +7,8 @@ it to be neither, since a check that is often wrong gets ignored.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from continuation.model import graph
-from continuation.model.graph import STATE
+from continuation.equations import graph
+from continuation.equations.graph import STATE
 from continuation.structure.flows import connected
 from continuation.structure.populations import Populations
 from continuation.structure.terms import Factors, Term, times

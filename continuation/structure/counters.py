@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from continuation.model import graph
-from continuation.model.graph import STATE, Node
+from continuation.equations import graph
+from continuation.equations.graph import STATE, Node
 
 
 def counters(rates: Sequence[Node]) -> frozenset[int]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from continuation.model import graph
-from continuation.model.graph import STATE, ZERO, Node
+from continuation.equations import graph
+from continuation.equations.graph import STATE, ZERO, Node
 from continuation.structure.reading import Split
 
 

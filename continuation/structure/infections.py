@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
-from continuation.model import graph
-from continuation.model.graph import STATE, Node
+from continuation.equations import graph
+from continuation.equations.graph import STATE, Node
 from continuation.structure.flows import Flow, Flows
 from continuation.structure.terms import Term, times
 

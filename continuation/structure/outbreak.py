@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from continuation.model import graph
-from continuation.model.graph import STATE, ZERO, Node
+from continuation.equations import graph
+from continuation.equations.graph import STATE, ZERO, Node
 from continuation.structure.populations import Populations
 from continuation.structure.strains import InfectionGraph
 from continuation.structure.terms import Term, signed_sum

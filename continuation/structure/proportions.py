@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from continuation.model import graph
-from continuation.model.graph import ONE, PARAMETER, STATE, Node
-from continuation.model.sizes import magnitudes
+from continuation.equations import graph
+from continuation.equations.graph import ONE, PARAMETER, STATE, Node
+from continuation.equations.sizes import magnitudes
 from continuation.structure.terms import Term, signed_sum
 
 _TRIALS, _MOST_CANDIDATES = 40, 20

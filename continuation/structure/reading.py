@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
+from continuation.equations import graph
+from continuation.equations.graph import PARAMETER, STATE, ZERO, Node
+from continuation.equations.vector_field import VectorField
 from continuation.errors import InputError
-from continuation.model import graph
-from continuation.model.graph import PARAMETER, STATE, ZERO, Node
-from continuation.model.structure import Structure
 from continuation.structure import shares
 from continuation.structure.balance import unbalanced_terms
 from continuation.structure.counters import counters
@@ -26,12 +26,12 @@ class Reading:
     """
 
     def __init__(
-        self, structure: Structure, listed: tuple[int, ...], zeros: frozenset[int]
+        self, vector_field: VectorField, listed: tuple[int, ...], zeros: frozenset[int]
     ) -> None:
-        self.structure, self.listed = structure, listed
-        self.whole = read(structure, listed, frozenset()) if zeros else self
+        self.vector_field, self.listed = vector_field, listed
+        self.whole = read(vector_field, listed, frozenset()) if zeros else self
         off = {graph.variable(PARAMETER, k): ZERO for k in zeros}
-        self.rates = graph.substitute(structure.rates, off) if zeros else structure.rates
+        self.rates = graph.substitute(vector_field.rates, off) if zeros else vector_field.rates
         unread = counters(self.rates)
         self.counters = frozenset() if unread >= set(listed) else unread
         self.kept = [i for i in range(len(self.rates)) if i not in self.counters]
@@ -60,7 +60,7 @@ class Reading:
 
     @cached_property
     def proportions(self) -> list[shares.Shares]:
-        count = len(self.structure.parameters)
+        count = len(self.vector_field.parameters)
         return [] if self.is_outbreak else [*shares.proportions(self.populations, self.kept, count)]
 
     @cached_property
@@ -79,10 +79,10 @@ class Reading:
         """Each state's name with a term, as typed, that has no counterpart."""
         if self.whole is not self:
             return self.whole.unbalanced
-        names, found = list(self.structure.states), []
+        names, found = list(self.vector_field.states), []
         for state, terms in unbalanced_terms(self.populations, self.counters).items():
             pieces = self.expansion.pieces(self.rates[state], terms.__contains__)
-            texts = self.structure.text_of([node for _, node, chosen in pieces if chosen])
+            texts = self.vector_field.text_of([node for _, node, chosen in pieces if chosen])
             found += [(names[state], text) for text in texts]
         return found
 
@@ -93,7 +93,7 @@ class Reading:
     def require_carriers_listed(self) -> None:
         if not self.carriers:
             return
-        names = list(self.structure.states)
+        names = list(self.vector_field.states)
         missing = [names[i] for i in dict.fromkeys(carrier for carrier, _ in self.carriers)]
         listed = ",".join([*missing, *(names[i] for i in self.listed)])
         raise InputError(
@@ -105,9 +105,9 @@ class Reading:
     def splits(self, states: Sequence[int], scope: Scope) -> list[Split]:
         """F and V for each of `states`, with rate = F - V."""
         whole = self.whole
-        if not self.structure.new_infections:
+        if not self.vector_field.new_infections:
             return whole._derived(whole.populations.infections, states, scope)
-        return [whole._as_given(i, self.structure.new_infections.get(i, ZERO)) for i in states]
+        return [whole._as_given(i, self.vector_field.new_infections.get(i, ZERO)) for i in states]
 
     def invasion_splits(self, absent: Sequence[int]) -> list[Split]:
         """Where other strains are endemic, their hosts count among the uninfected."""

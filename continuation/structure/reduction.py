@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
-from continuation.model import graph
-from continuation.model.graph import ONE, STATE, ZERO, Node
+from continuation.equations import graph
+from continuation.equations.graph import ONE, STATE, ZERO, Node
 from continuation.model.model import Model
 from continuation.structure.balance import unbalanced_note
 from continuation.structure.infections import Scope
@@ -23,7 +23,7 @@ class Reduction:
 
     def __init__(self, reading: Reading, shares: tuple[Shares, ...]) -> None:
         self.reading, self.shares = reading, shares
-        written, names = reading.structure, list(reading.structure.states)
+        written, names = reading.vector_field, list(reading.vector_field.states)
         self.kept = list(range(len(names))) if reading.is_outbreak else reading.kept
         self.left_out = tuple(name for i, name in enumerate(names) if i not in self.kept)
         self.infected = tuple(map(self.kept.index, reading.infected))
@@ -38,7 +38,9 @@ class Reduction:
         rates = reading.outbreak.at_rest(written.rates) if reading.is_outbreak else written.rates
         rates = self.renumbered([rates[i] - self._dilution.get(i, ZERO) for i in self.kept])
         kept_names = [names[i] for i in self.kept]
-        self.structure = written if rates == written.rates else written.rewritten(kept_names, rates)
+        self.vector_field = (
+            written if rates == written.rates else written.rewritten(kept_names, rates)
+        )
         self.fractions = [each for each in shares if each.are_fractions]
         self.imposed = [{self.kept.index(i) for i in each.counted} for each in shares]
         self.notes = [*self._notes(names)]
@@ -62,7 +64,7 @@ class Reduction:
                     f"{', '.join(names[i] for i in each.states)} are given as fractions of it."
                 )
             else:
-                (value,) = self.reading.structure.text_of([each.total])
+                (value,) = self.reading.vector_field.text_of([each.total])
                 yield f"The equations keep {total} = {value} only if it starts so; it is imposed."
 
     def splits(self, scope: Scope) -> list[Split]:
@@ -150,20 +152,22 @@ def reduced(model: Model, free: Iterable[str | None] = ()) -> Model:
     twin.__dict__.update(model.__dict__)
     twin.reduction = reduction = _reduction(reading, shares)
     twin.free, twin._written, twin.infected = names, model, reduction.infected_names
-    twin._structure = structure = reduction.structure
-    if structure is not model._structure or reading.is_outbreak:
-        twin._equations = {name: model.equations[name] for name in structure.states}
+    twin._vector_field = vector_field = reduction.vector_field
+    if vector_field is not model._vector_field or reading.is_outbreak:
+        twin._equations = {name: model.equations[name] for name in vector_field.states}
         start = reduction.start(list(model.initial.values()), values)
-        twin._initial = dict(zip(structure.states, start, strict=True))
+        twin._initial = dict(zip(vector_field.states, start, strict=True))
     return twin
 
 
 def reading_of(model: Model, free: Sequence[str] = ()) -> Reading:
-    structure, values = model._structure, model.parameters
+    vector_field, values = model._vector_field, model.parameters
     # A transmission of zero is a value like any other: the model is still that epidemic.
     zeros = [name for name, value in values.items() if not value and name not in free]
-    off = frozenset(structure.parameters[n] for n in zeros if n not in model.transmission_members)
-    return read(structure, tuple(map(structure.states.__getitem__, model.infected)), off)
+    off = frozenset(
+        vector_field.parameters[n] for n in zeros if n not in model.transmission_members
+    )
+    return read(vector_field, tuple(map(vector_field.states.__getitem__, model.infected)), off)
 
 
 def reduction_of(model: Model) -> Reduction:
@@ -194,5 +198,5 @@ def _shares(model: Model, reading: Reading, free: Sequence[str]) -> tuple[Shares
 @lru_cache(maxsize=64)
 def _held_states(reading: Reading, values: tuple[float | None, ...]) -> frozenset[int]:
     """Those in a conserved total, whose size the initial values set."""
-    totals = conserved(_reduction(reading, ()).structure.rates, values)
+    totals = conserved(_reduction(reading, ()).vector_field.rates, values)
     return frozenset(i for i, column in zip(reading.kept, totals.T, strict=True) if column.any())

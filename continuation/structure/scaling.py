@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from continuation.model import graph
-from continuation.model.graph import STATE, ZERO, Node
+from continuation.equations import graph
+from continuation.equations.graph import STATE, ZERO, Node
 
 # How a quantity scales: if each state i grows by c^w[i], it grows by c^sum(degree[i]*w[i]).
 _Degree = dict[int, float]

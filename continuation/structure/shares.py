@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from continuation.model import graph
-from continuation.model.graph import ONE, PARAMETER, STATE, Node
+from continuation.equations import graph
+from continuation.equations.graph import ONE, PARAMETER, STATE, Node
 from continuation.structure.populations import Populations
 from continuation.structure.proportions import fragile_total
 from continuation.structure.scaling import scale_free_groups

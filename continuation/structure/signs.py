@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from continuation.model import graph
-from continuation.model.arrays import evaluate_arrays
-from continuation.model.derivatives import jacobian
-from continuation.model.graph import PARAMETER, STATE, ZERO, Node
-from continuation.model.sizes import magnitudes
+from continuation.equations import graph
+from continuation.equations.arrays import evaluate_arrays
+from continuation.equations.derivatives import jacobian
+from continuation.equations.graph import PARAMETER, STATE, ZERO, Node
+from continuation.equations.sizes import magnitudes
 
 _SUMS = ("add", "sub", "neg")
 _ODD = ("neg", "sin", "tan", "tanh", "sinh", "atan", "asin", "asinh", "atanh", "csch")

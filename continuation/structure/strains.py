@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from continuation.model import graph
-from continuation.model.derivatives import jacobian
-from continuation.model.graph import STATE, ZERO, Node
+from continuation.equations import graph
+from continuation.equations.derivatives import jacobian
+from continuation.equations.graph import STATE, ZERO, Node
 from continuation.structure.terms import Generic
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from continuation.model import graph
-from continuation.model.graph import STATE, ZERO, Node
+from continuation.equations import graph
+from continuation.equations.graph import STATE, ZERO, Node
 
 Factors = frozenset[tuple[Node, float]]
 # The weight of each sign and product. `2*I - I` stays a gain and a loss.

@@ -12,8 +12,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from continuation.model import graph
-from continuation.model.graph import Node
+from continuation.equations import graph
+from continuation.equations.graph import Node
 
 _DIGITS = 200
 _NEGLIGIBLE = Decimal("1e-130")

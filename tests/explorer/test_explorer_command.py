@@ -11,7 +11,7 @@ import pytest
 
 import continuation as ct
 from continuation.explorer import downloads, shells
-from continuation.explorer.shelf import Shelf
+from continuation.explorer.menu import ModelMenu
 
 MODEL = '[equations]\nx = "β - k*x"\n[parameters]\n"β" = 1\nk = 2\n'
 OPTIONS = ["--vary", "β", "--range", "-1.5e-07", "1e+20", "--range2", "-0.5", "-1"]
@@ -38,9 +38,9 @@ def offer(tmp_path, monkeypatch):
         Path(source).parent.mkdir(exist_ok=True)
         Path(source).write_text(MODEL, encoding="utf-8")
         model = ct.load_model(source)
-        shelf, changed = Shelf(model, source), model.with_parameters(β=-2e-9, k=1e30)
-        line = downloads.command_line(shelf, "diagram", changed, OPTIONS)
-        return line, downloads.model_words(shelf, changed) is None
+        menu, changed = ModelMenu(model, source), model.with_parameters(β=-2e-9, k=1e30)
+        line = downloads.command_line(menu, "diagram", changed, OPTIONS)
+        return line, downloads.model_words(menu, changed) is None
 
     return offer
 
@@ -52,18 +52,26 @@ def by_rules_of_cmd(line):
     return [word.replace('"', "") for word in re.findall(r'(?:"[^"]*"|[^\s"])+', line)][1:]
 
 
+def by_rules_of_powershell(line):
+    """$, ` and curly double quotes act anywhere. Outside double quotes, so do many more."""
+    assert not re.search("[$`“”„]", line)
+    assert not re.search("[&|<>(){},;@#'‘’‚‛]", re.sub(r'"[^"]*"', "", line))
+    return by_rules_of_cmd(line)
+
+
+RULES = {"rules of cmd": by_rules_of_cmd, "rules of PowerShell": by_rules_of_powershell}
+
+
 def by_shell(shell, lines):
-    if shell == "cmd":
-        return list(map(by_rules_of_cmd, lines))
-    if not shutil.which(shell):
-        pytest.skip(f"{shell} is not installed")
+    if shell in RULES:
+        return list(map(RULES[shell], lines))
     program = f'{"& " * (shell == "pwsh")}"{Path(sys.executable).as_posix()}" -c "{ECHO}"'
     script = "\n".join(program + line.removeprefix("epifold") for line in lines)
     done = subprocess.run([shell, "-c", script], capture_output=True, text=True, check=True)
     return list(map(json.loads, done.stdout.splitlines()))
 
 
-@pytest.mark.parametrize("shell", ["sh", "bash", "pwsh", "cmd"])
+@pytest.mark.parametrize("shell", [*RULES, *filter(shutil.which, ["sh", "bash", "pwsh"])])
 def test_every_shell_reads_the_same_words(offer, shell):
     paths = {f"{stem}.toml": f"{stem}.toml" for stem in QUOTABLE}
     paths |= {"-a.toml": "./-a.toml", "~/a.toml": "./~/a.toml"}

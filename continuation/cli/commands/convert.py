@@ -2,11 +2,11 @@ from pathlib import Path
 
 import click
 
-from continuation.analysis.options import suggestion
 from continuation.cli.inputs import Chosen, takes_model
 from continuation.cli.presenting import print_json, say_written
 from continuation.errors import InputError
 from continuation.output.files import write_text
+from continuation.solving.options import suggestion
 
 
 @click.command("convert")

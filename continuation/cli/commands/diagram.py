@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 from continuation.analysis.diagram import diagram
-from continuation.analysis.problem import DEFAULT_MAX_STEP
 from continuation.cli.inputs import NUMBER, Chosen, negative_option, output_options, takes_model
 from continuation.cli.presenting import folder_for, present
+from continuation.solving.problem import DEFAULT_MAX_STEP
 
 
 @click.command("diagram")

@@ -6,8 +6,8 @@ from continuation.analysis.r0 import DEFAULT_TIME_LIMIT
 from continuation.cli.inputs import NUMBER, Chosen, output_options, takes_model
 from continuation.cli.presenting import folder_for, print_json, say_written
 from continuation.explorer import has_bokeh
-from continuation.output.display import printable
 from continuation.output.files import write_text
+from continuation.output.summary import printable
 from continuation.reporting import FILE_NAME
 from continuation.reporting.findings import gather
 

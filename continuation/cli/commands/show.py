@@ -6,7 +6,7 @@ import click
 from continuation.cli.inputs import output_options
 from continuation.cli.presenting import present
 from continuation.errors import InputError
-from continuation.output.hdf5 import load
+from continuation.output.storage.hdf5 import load
 
 
 @click.command("show")

@@ -1,6 +1,6 @@
 """One module for each kind of result, named after its command.
 
-Each has `summary(result) -> Summary` and `columns(result) -> dict`, and may have
+Each has `summary(result) -> Summary` and `columns(result) -> Columns`, and may have
 `json_extras(result) -> dict`.
 """
 

@@ -1,8 +1,7 @@
 """A check of the equations, in words and columns."""
 
-from typing import Any
-
 from continuation.output.summary import Summary, Table
+from continuation.results.base import Columns
 from continuation.results.check import Check
 
 
@@ -19,5 +18,5 @@ def summary(result: Check) -> Summary:
     return Summary(result.model.name, [], verdict)
 
 
-def columns(result: Check) -> dict[str, Any]:
+def columns(result: Check) -> Columns:
     return {name: [getattr(each, name) for each in result.unbalanced] for name in ("state", "term")}

@@ -6,6 +6,7 @@ import numpy as np
 
 from continuation.output.summary import Summary, Table, apart, figure, named_columns
 from continuation.output.views import r0 as r0_view
+from continuation.results.base import Columns
 from continuation.results.diagram import Branch, Diagram, Interval, OutsidePoint, SpecialPoint
 
 _OUTSIDE_LISTED = 6
@@ -156,7 +157,7 @@ def _labels(result: Diagram, branch: Branch) -> np.ndarray:
     return labels
 
 
-def columns(result: Diagram) -> dict[str, Any]:
+def columns(result: Diagram) -> Columns:
     if curves := result.outbreaks:
         sizes = {"r0": curves.r0, "final_size": curves.final_size, "peak": curves.peak}
         present = [(name, column) for name, column in sizes.items() if column is not None]

@@ -1,8 +1,7 @@
 """An ensemble, in words and columns."""
 
-from typing import Any
-
 from continuation.output.summary import Summary, Table, figure, named_columns
+from continuation.results.base import Columns
 from continuation.results.ensemble import SUMMARIES, Ensemble, Status
 
 _PARAMETERS_LISTED = 8
@@ -52,6 +51,6 @@ def summary(result: Ensemble) -> Summary:
     return Summary(result.model.name, facts, _verdict(result), tables)
 
 
-def columns(result: Ensemble) -> dict[str, Any]:
+def columns(result: Ensemble) -> Columns:
     own = [(name, getattr(result, name)) for name in ("direction", *SUMMARIES, "reason")]
     return named_columns(own, result.draws.items())

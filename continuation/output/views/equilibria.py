@@ -1,8 +1,7 @@
 """A list of equilibria, in words and columns."""
 
-from typing import Any
-
 from continuation.output.summary import Summary, Table, assignments, figure, named_columns
+from continuation.results.base import Columns
 from continuation.results.equilibria import Equilibria
 
 
@@ -33,7 +32,7 @@ def summary(result: Equilibria) -> Summary:
     return Summary(result.model.name, [], verdict, tables)
 
 
-def columns(result: Equilibria) -> dict[str, Any]:
+def columns(result: Equilibria) -> Columns:
     names = ["kind", "stable", *["growth_rate"] * result.fractions]
     own = [(name, [getattr(each, name) for each in result]) for name in names]
     users = [(name, [each.state[name] for each in result]) for name in result._states]

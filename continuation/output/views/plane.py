@@ -6,6 +6,7 @@ import numpy as np
 
 from continuation.output.summary import Summary, Table, figure, named_columns
 from continuation.output.views.diagram import REASONS
+from continuation.results.base import Columns
 from continuation.results.plane import Plane, PlanePoint, Region
 
 CURVE_NAMES = {
@@ -116,7 +117,7 @@ def json_extras(result: Plane) -> dict[str, Any]:
     }
 
 
-def columns(result: Plane) -> dict[str, Any]:
+def columns(result: Plane) -> Columns:
     curves, lengths = result.curves, [len(curve) for curve in result.curves]
 
     def joined(parts: Any) -> np.ndarray:

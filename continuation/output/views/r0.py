@@ -1,8 +1,7 @@
 """R0 and its threshold, in words and columns."""
 
-from typing import Any
-
 from continuation.output.summary import Summary, Table, apart, assignments, figure
+from continuation.results.base import Columns
 from continuation.results.threshold import R0Result
 
 _LONGEST_FORMULA = 160
@@ -123,7 +122,7 @@ def summary(result: R0Result) -> Summary:
     return Summary(result.model.name, facts(result), verdict, tables)
 
 
-def columns(result: R0Result) -> dict[str, Any]:
+def columns(result: R0Result) -> Columns:
     names = ("r0", "vary", "threshold", "direction", "a", "b")
     formulas = ("formula", "latex") if result.formula else ()
     return {name: [getattr(result, name)] for name in (*names, *formulas)}

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from continuation.output.summary import Summary, figure, named_columns
+from continuation.results.base import Columns
 from continuation.results.sensitivity import R0Curve
 
 
@@ -19,7 +20,7 @@ def summary(result: R0Curve) -> Summary:
     return Summary(result.model.name, [(f"R0 at {own}", figure(result.own_r0))], verdict)
 
 
-def columns(result: R0Curve) -> dict[str, Any]:
+def columns(result: R0Curve) -> Columns:
     table = named_columns([("r0", result.r0)], [(result.vary, result.parameter)])
     return dict(reversed(table.items()))
 

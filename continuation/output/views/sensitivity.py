@@ -1,11 +1,11 @@
 """Elasticities and PRCC, in words and columns."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
 from continuation.output.summary import Summary, Table, figure
+from continuation.results.base import Columns
 from continuation.results.sensitivity import Sensitivity
 
 # Smaller elasticities are rounding.
@@ -68,9 +68,9 @@ def summary(result: Sensitivity) -> Summary:
     return Summary(result.model.name, facts, verdict or "No parameter can be ranked.", tables)
 
 
-def columns(result: Sensitivity) -> dict[str, Any]:
+def columns(result: Sensitivity) -> Columns:
     names = list(result.model.parameters)
-    table = {
+    table: Columns = {
         "parameter": names,
         "value": list(result.model.parameters.values()),
         "elasticity": [result.elasticities.get(name, np.nan) for name in names],

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from continuation.output.summary import Summary, Table, assignments, figure, named_columns
+from continuation.results.base import Columns
 from continuation.results.simulation import Simulation
 
 
@@ -31,7 +32,7 @@ def summary(result: Simulation) -> Summary:
     )
 
 
-def columns(result: Simulation) -> dict[str, Any]:
+def columns(result: Simulation) -> Columns:
     """A sweep's runs follow one another, with the parameter's value in a column."""
     users = [(name, result[name].ravel()) for name in result.model.states]
     if result.vary is not None:

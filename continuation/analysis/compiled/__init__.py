@@ -1,1 +1,0 @@
-"""The parts of the analyses that know epidemiology and run in numba."""

@@ -1,0 +1,47 @@
+"""The one-parameter diagram: every branch of equilibria, and its special points."""
+
+from collections.abc import Sequence
+
+from continuation.analysis.diagram.epidemic import epidemic_diagram
+from continuation.analysis.diagram.general import general_diagram
+from continuation.analysis.diagram.request import Request, read_request
+from continuation.model.model import Model
+from continuation.results.diagram import Diagram
+from continuation.solving import options
+from continuation.solving.domain import NEVER_NEGATIVE, Domain, domain_of
+from continuation.solving.problem import DEFAULT_MAX_STEP, pose
+
+
+def diagram(
+    model: Model,
+    vary: str | None = None,
+    *,
+    range: Sequence[float] | None = None,
+    r0_range: Sequence[float] | None = None,
+    state: str | None = None,
+    max_step: float = DEFAULT_MAX_STEP,
+    negative: bool = False,
+) -> Diagram:
+    """All branches of equilibria as one parameter varies.
+
+    `vary` is a parameter, or "R0" (the default for an epidemic) for the transmission parameter
+    with R0 on the axis. The window is `range`, in what `vary` names, or `r0_range`. `state` is
+    the one that figures show. `max_step` is about the largest relative change in one step.
+    With `negative`, a model that is no epidemic has no amounts: its negative states count too.
+    """
+    request = read_request(model, vary, range, r0_range, max_step)
+    ends = request.range or [model.parameters[request.vary]]
+    return diagram_in(domain_of(model, {request.vary: ends}, negative), request, state, negative)
+
+
+def diagram_in(
+    domain: Domain, request: Request, state: str | None = None, negative: bool = False
+) -> Diagram:
+    """For a caller that takes many diagrams, and has checked their options once."""
+    with pose(request.model, request.vary) as problem:
+        problem.domain = domain
+        problem.set_max_step(request.max_step)
+        if negative and problem.epidemic:
+            problem.note(NEVER_NEGATIVE)
+        solve = epidemic_diagram if problem.epidemic else general_diagram
+        return solve(problem, request, options.resting_state(problem.model, state))

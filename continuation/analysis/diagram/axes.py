@@ -1,0 +1,83 @@
+"""Choose a diagram's window, and whether R0 or the parameter is on its axis."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.results.diagram import STRAIN, Branch, StrainAxis
+from continuation.solving import options
+from continuation.solving.options import default_r0_range
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.threshold.r0_window import why_no_threshold, window_for_r0
+from continuation.solving.window import Window
+
+
+@dataclass(frozen=True)
+class View:
+    """`free_branch` has the R0 that is on the axis, which may be one strain's."""
+
+    free_branch: DiseaseFreeBranch
+    window: Window | None
+    r0_range: tuple[float, float] | None = None
+    wants_r0: bool = False
+    of_strain: bool = False
+
+
+def choose_view(
+    free_branch: DiseaseFreeBranch,
+    window: Window | None,
+    r0_range: tuple[float, float] | None,
+    r0_axis: bool,
+) -> View:
+    """Where R0 cannot be the axis, the varied strain's own R0 is, or else the parameter."""
+    if not (r0_axis or r0_range):
+        return View(free_branch, window)
+    problem, strain = free_branch.problem, None
+    if r0_axis and free_branch.principal is None:
+        strain = free_branch.of_varied_strain()
+        if strain and strain.principal:
+            problem.note(
+                f"Another strain holds R0 above 1 at every {problem.vary}, so the axis is the own "
+                f"R0 of the strain in {', '.join(strain.principal.infected)}."
+            )
+        elif r0_range is None:
+            problem.note(f"{why_no_threshold(free_branch)}, so {problem.vary} is on the axis.")
+            return View(free_branch, None)
+    shown = strain or free_branch
+    r0_range = r0_range or default_r0_range(shown.reproduction.number)
+    return View(shown, window_for_r0(shown, *r0_range), r0_range, r0_axis, strain is not None)
+
+
+def axis_of(view: View, window: Window | None) -> str:
+    if window is None or not (view.wants_r0 or window.unbounded):
+        return "parameter"
+    if _r0_is_monotonic(view.free_branch, window):
+        return STRAIN if view.of_strain else options.R0
+    if view.wants_r0:
+        problem = view.free_branch.problem
+        problem.note(f"R0 both rises and falls with {problem.vary}, so that is on the axis.")
+    return "parameter"
+
+
+def _r0_is_monotonic(free_branch: DiseaseFreeBranch, window: Window) -> bool:
+    if free_branch.reproduction.power_law:
+        return True
+    track = free_branch.problem.track
+    values = np.unique(track.points[: track.count, -1])
+    numbers = free_branch.reproduction.along(values[window.holds(values)][::4])
+    changes = np.diff(numbers[np.isfinite(numbers)])
+    return bool(changes.min(initial=0.0) > -1e-9 or changes.max(initial=0.0) < 1e-9)
+
+
+def strain_axis(free_branch: DiseaseFreeBranch, branches: Sequence[Branch]) -> StrainAxis:
+    """`free_branch` is of one strain."""
+    assert free_branch.principal is not None
+    own = [free_branch.principal.parameter, free_branch.problem.value]
+    values = np.unique(np.concatenate([own, *(branch.parameter for branch in branches)]))
+    return StrainAxis(
+        infected=free_branch.principal.infected,
+        own=free_branch.reproduction.number,
+        parameter=values,
+        r0=free_branch.reproduction.along(values),
+    )

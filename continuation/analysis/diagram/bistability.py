@@ -1,0 +1,74 @@
+"""The intervals of the parameter in which two or more equilibria are stable."""
+
+import math
+from itertools import pairwise
+
+from continuation.engine.records import Stop
+from continuation.solving.curves import Curve
+from continuation.solving.problem import Problem
+from continuation.solving.window import Reach, Window
+
+# Branches that exchange stability overlap, or leave a gap, by rounding.
+_ROUNDING = 1e-11
+
+
+def bistable_intervals(
+    problem: Problem, curves: list[Curve], reach: Reach, window: Window
+) -> list[tuple[float, float]]:
+    """Ends at special points stand wherever they lie; open ends are cut at the window."""
+    changes = sorted(
+        (end, change)
+        for curve in curves
+        for stretch in _stable_stretches(problem, curve, window)
+        for end, change in zip(stretch, (1, -1), strict=True)
+    )
+    intervals: list[tuple[float, float]] = []
+    stable = 0
+    for (low, change), (high, _) in pairwise(changes):
+        stable += change
+        if stable >= 2:
+            joins = intervals and _touch(intervals[-1][1], low, reach)
+            intervals.append((intervals.pop()[0] if joins else low, high))
+    cut = [
+        (window.low if math.isinf(low) else low, window.high if math.isinf(high) else high)
+        for low, high in intervals
+        if low < high
+    ]
+    return [(low, high) for low, high in cut if not _touch(low, high, reach)]
+
+
+def _touch(low: float, high: float, reach: Reach) -> bool:
+    return high - low <= _ROUNDING * (min(abs(low), abs(high)) + reach.floor)
+
+
+def _stable_stretches(problem: Problem, curve: Curve, window: Window) -> list[tuple[float, float]]:
+    last = len(curve.rows) - 1
+    if last < 1:
+        return []
+    track = problem.track
+    stable = track.stable[curve.rows]
+    if problem.domain.amounts:
+        stable &= ~problem.domain.is_negative(track.points[curve.rows], problem.limits.floor)
+
+    def value(place: int) -> float:
+        return track.points.item(curve.rows.item(place), -1)
+
+    def bound(place: int) -> float:
+        if place in (0, last) and curve.ends[place > 0] == Stop.LEFT_WINDOW:
+            return math.copysign(math.inf, value(place) - value(abs(place - 1)))
+        row = curve.rows.item(place)
+        # Beyond the window, the equations need not keep an amount from passing through zero.
+        if (
+            track.stable[row]
+            and not window.holds(value(place))
+            and problem.is_negative(track.points[row])
+        ):
+            return math.copysign(math.inf, value(place) - window.low)
+        return value(place)
+
+    # A stretch reaches to the special points at its ends, which are not stable themselves.
+    changes = (stable[1:] != stable[:-1]).nonzero()[0].tolist()
+    firsts = [0] * stable.item(0) + [place for place in changes if stable[place + 1]]
+    lasts = [place + 1 for place in changes if stable[place]] + [last] * stable.item(last)
+    ends = zip(map(bound, firsts), map(bound, lasts), strict=True)
+    return [(min(pair), max(pair)) for pair in ends]

@@ -1,0 +1,96 @@
+"""What the traced branches show inside the window, and a warning for what may be missing."""
+
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+
+from continuation.analysis.diagram.bistability import bistable_intervals
+from continuation.analysis.diagram.cropping import cropped_branches
+from continuation.analysis.diagram.request import Request
+from continuation.analysis.diagram.special_points import SpecialPoints
+from continuation.results.diagram import (
+    Branch,
+    BranchPoint,
+    Diagram,
+    Extinction,
+    Fold,
+    Hopf,
+    Interval,
+    OutsidePoint,
+)
+from continuation.solving.branches.branch_set import BranchSet
+from continuation.solving.branches.doubts import Doubt, warn_of
+from continuation.solving.problem import Problem
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.window import Window
+
+# Most models degenerate at a rate of zero, and this share of a window beside it shows nothing.
+_UNSEEN = 1e-6
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The fields of a `Diagram` that come from its branches."""
+
+    window: tuple[float, float]
+    branches: tuple[Branch, ...]
+    folds: tuple[Fold, ...]
+    hopfs: tuple[Hopf, ...]
+    branch_points: tuple[BranchPoint, ...]
+    bistable: tuple[Interval, ...]
+    extinctions: tuple[Extinction, ...]
+    outside: tuple[OutsidePoint, ...]
+
+    def without_r0(self, problem: Problem, request: Request, state: str) -> Diagram:
+        return Diagram(
+            model=request.model,
+            vary=request.vary,
+            state=state,
+            max_step=request.max_step,
+            **vars(self),
+            **problem.remarks(),
+        )
+
+
+def findings(
+    branch_set: BranchSet, window: Window, free_branch: DiseaseFreeBranch | None
+) -> Findings:
+    problem, reproduction = branch_set.problem, free_branch.reproduction if free_branch else None
+    # The special points come first, since refining them moves points of the branches.
+    points = SpecialPoints(branch_set, window, reproduction)
+    branches = cropped_branches(branch_set, window, reproduction)
+    intervals = []
+    for ends in bistable_intervals(problem, branch_set.curves, branch_set.reach, window):
+        numbers = sorted(map(reproduction.at, ends)) if reproduction else None
+        intervals.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
+    if branch_set.doubts:
+        warn_of(problem, branch_set.doubts, partial(_matters, branch_set, window, free_branch))
+    if not branches:
+        problem.note("No equilibrium was found inside the window.")
+    place = attrgetter("parameter")
+    return Findings(
+        window=(window.low, window.high),
+        branches=branches,
+        folds=tuple(points.folds),
+        hopfs=tuple(sorted(points.hopfs, key=place)),
+        branch_points=tuple(sorted(points.branch_points, key=place)),
+        bistable=tuple(intervals),
+        extinctions=tuple(sorted(points.extinctions, key=place)),
+        outside=tuple(sorted(points.outside, key=place)),
+    )
+
+
+def _matters(
+    branch_set: BranchSet, window: Window, free_branch: DiseaseFreeBranch | None, doubt: Doubt
+) -> bool:
+    """Beyond the window, only R0^c and a branch on its way from the threshold are at stake."""
+    problem, value = branch_set.problem, doubt.x.item(-1)
+    if not window.logarithmic and abs(value) < _UNSEEN * (window.high - window.low):
+        return False
+    if window.holds(value) or free_branch is None or free_branch.principal is None:
+        return window.holds(value) and not problem.is_negative(doubt.x)
+    threshold = free_branch.principal.parameter
+    is_on_the_way = min(threshold, window.low) <= value <= max(threshold, window.high)
+    return is_on_the_way or (
+        problem.has_infection(doubt.x) and free_branch.reproduction.at(value) < 1
+    )

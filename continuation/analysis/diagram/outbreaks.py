@@ -1,0 +1,30 @@
+"""Where there are no branches: the final size and the peak of an outbreak across the window."""
+
+import numpy as np
+
+from continuation.results.diagram import Outbreaks
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.threshold.outbreaks import OutbreakRunner
+from continuation.solving.window import Window
+
+_POINTS = 41
+# Multiples of the threshold, beside which the curves bend.
+_NEAR_THRESHOLD = (0.95, 0.98, 1.0, 1.02, 1.05)
+
+
+def outbreak_curves(free_branch: DiseaseFreeBranch, window: Window) -> Outbreaks:
+    problem, runner = free_branch.problem, OutbreakRunner(free_branch)
+    thresholds = [each.parameter for each in free_branch.thresholds]
+    low = max(window.low, free_branch.reach.low)
+    even = (np.geomspace if window.logarithmic else np.linspace)(low, window.high, _POINTS)
+    values = np.unique([*even, problem.value, *np.outer(thresholds, _NEAR_THRESHOLD).ravel()])
+    values = values[window.holds(values)]
+    final_sizes, peaks = np.array([runner.run(value) for value in values.tolist()]).T.copy()
+    closed = problem.reduction.reading.outbreak.closed
+    return Outbreaks(
+        parameter=values,
+        r0=free_branch.reproduction.along(values),
+        final_size=final_sizes if runner.population else None,
+        peak=peaks,
+        population=runner.population if runner.shown in closed else None,
+    )

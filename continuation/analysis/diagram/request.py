@@ -1,0 +1,62 @@
+"""A diagram's options, checked."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from continuation.errors import InputError
+from continuation.model.model import Model
+from continuation.solving import options
+from continuation.solving.problem import DEFAULT_MAX_STEP, require_model
+from continuation.solving.window import Window
+
+MIN_MAX_STEP = 1e-5
+
+
+@dataclass(frozen=True)
+class Request:
+    model: Model
+    vary: str
+    range: tuple[float, float] | None
+    r0_range: tuple[float, float] | None = None
+    r0_axis: bool = False
+    max_step: float = DEFAULT_MAX_STEP
+
+    @property
+    def window(self) -> Window | None:
+        return Window(*self.range) if self.range else None
+
+
+def read_request(model: Model, vary: str | None, span: Any, r0_span: Any, max_step: Any) -> Request:
+    require_model(model)
+    if span is not None and r0_span is not None:
+        raise InputError("give either a range or an R0 range, not both")
+    if vary is None and model.r0_parameter is None:
+        if len(model.parameters) != 1:
+            names = ", ".join(model.parameters) or "the model has none"
+            raise InputError(
+                f"vary: say which parameter to vary, with --vary ({names}); or, for R0, name the "
+                f"infected states and transmission parameter. {options.suggestion(model)}".rstrip()
+            )
+        (vary,) = model.parameters
+    if vary is None:
+        vary = options.R0 if model.infected and span is None else model.r0_parameter
+        r0_axis, name = vary == options.R0, str(model.r0_parameter)
+    else:
+        r0_axis, name = options.is_r0(model, vary), options.parameter_name(model, vary)
+    if r0_axis and r0_span is None:
+        span, r0_span = None, span
+    if r0_axis or r0_span is not None:
+        options.require_epidemic(model)
+    if r0_span is not None:
+        r0_span = options.r0_span(r0_span, "r0_range")
+    step = DEFAULT_MAX_STEP if max_step is None else options.positive(max_step, "max_step")
+    if step < MIN_MAX_STEP:
+        raise InputError(f"max_step is {step:g}, but the least is {MIN_MAX_STEP:g}")
+    return Request(
+        model=model,
+        vary=name,
+        range=None if span is None else options.span(span, "range"),
+        r0_range=r0_span,
+        r0_axis=r0_axis,
+        max_step=step,
+    )

@@ -1,0 +1,41 @@
+"""Trace every branch, for a window that is given or is found on the way."""
+
+import numpy as np
+
+from continuation.engine.records import Mark
+from continuation.solving.branches.branch_set import BranchSet
+from continuation.solving.branches.isolas import search_for_branches
+from continuation.solving.problem import Problem
+from continuation.solving.window import Reach, Window, window_holding
+
+
+def trace_branches(
+    problem: Problem, start: np.ndarray | None, key_values: list[float], window: Window | None
+) -> tuple[BranchSet, Window]:
+    """With no window, a first pass finds the special points that it should hold."""
+    if window is None:
+        warnings, track = list(problem.warnings), problem.track
+        reach = _grow(problem, start, key_values, None).reach
+        marks, values = track.marks[: track.count], track.points[: track.count, -1]
+        shown = np.isin(marks, (Mark.FOLD, Mark.CORNER_FOLD))
+        if not problem.epidemic:
+            # Special points at the other sign of a rate are seldom what is wanted.
+            near = ~np.fromiter(map(reach.is_far, values), bool) & (values * problem.value >= 0)
+            negative = problem.domain.is_negative(track.points[: track.count], problem.limits.floor)
+            shown = (marks > Mark.EDGE) & near & ~negative
+        window = window_holding([*key_values, *values[shown].tolist()], not problem.epidemic)
+        problem.warnings[:] = warnings
+    return _grow(problem, start, key_values, window), window
+
+
+def _grow(
+    problem: Problem, start: np.ndarray | None, key_values: list[float], window: Window | None
+) -> BranchSet:
+    ends = [] if window is None else [window.low] if window.unbounded else [window.low, window.high]
+    branch_set = BranchSet(
+        problem, Reach.around([*key_values, *ends], not problem.epidemic), window
+    )
+    if start is not None:
+        branch_set.grow_from(start)
+    search_for_branches(branch_set, window)
+    return branch_set

@@ -1,0 +1,52 @@
+"""Decide once, for the whole ensemble, whether its samples may take the compiled path."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from continuation.analysis.diagram import diagram
+from continuation.analysis.ensemble.compiled_path import SAMPLE_STARTS
+from continuation.analysis.ensemble.job import Job
+from continuation.errors import EpifoldError
+from continuation.model.model import Model
+from continuation.results.ensemble import BAND_GRID
+from continuation.solving.branches.isolas import start_values
+from continuation.solving.sampling.draws import Sample
+from continuation.solving.sampling.outcomes import with_values
+from continuation.solving.sampling.r0_samples import held_totals, same_totals
+from continuation.solving.window import LOGARITHMIC_RATIO, POSITIVE_REACH, Reach, Window
+
+# About this many samples get a full diagram, for the bands and as a check on the compiled path.
+FULL_DIAGRAMS = 200
+_SETS_OF_STARTS = 25
+
+
+def plan(model: Model, sample: Sample, vary: str, state: str) -> Job:
+    """Samples take the compiled path if the model has the usual shape at its own values."""
+    job = Job(model, sample.names, vary, state, math.ceil(len(sample.values) / FULL_DIAGRAMS))
+    if job.stride == 1:
+        return job
+    try:
+        own = diagram(model, vary, r0_range=(0.0, BAND_GRID[-1]))
+        totals = held_totals(model)
+        others = [held_totals(with_values(model, sample.names, row)) for row in sample.values[:2]]
+    except EpifoldError:
+        return job
+    usual = [branch.kind for branch in own.branches].count("endemic") == 1 and not (
+        own.warnings or own.disease_free_states
+    )
+    value = model.parameters[vary]
+    if not (usual and own.threshold and value > 0 and all(same_totals(totals, o) for o in others)):
+        return job
+    anchor = np.array([*(own.disease_free or {}).values(), value])
+    reach = POSITIVE_REACH * max(own.threshold / value, value / own.threshold)
+    return replace(job, anchor=anchor, reach=reach, multiples=_multiples(own.threshold, own.window))
+
+
+def _multiples(threshold: float, span: tuple[float, float] | None) -> np.ndarray:
+    """Where a diagram's search would start, as multiples of the threshold."""
+    low, high = np.divide(span or (0.0, 1.0), threshold).tolist()
+    window = Window(low, high, unbounded=high >= LOGARITHMIC_RATIO)
+    reach = Reach.around([1.0, low] if window.unbounded else [1.0, low, high], signed=False)
+    return start_values(reach, window, _SETS_OF_STARTS * SAMPLE_STARTS, 0)

@@ -1,0 +1,89 @@
+"""All equilibria at one set of parameter values."""
+
+import numpy as np
+
+from continuation.model.model import Model
+from continuation.results.equilibria import Equilibria, Equilibrium
+from continuation.solving import gate, seeds
+from continuation.solving.conservation import continuum_text, find_totals, hold_totals
+from continuation.solving.domain import NEVER_NEGATIVE, Domain, amounts_text, domain_of
+from continuation.solving.eigenvalues import start_spectrum
+from continuation.solving.equilibria import search
+from continuation.solving.problem import Problem, pose, require_model
+from continuation.solving.settling import settle
+
+# An eigenvalue within this share of the largest is zero.
+_SINGULAR = 1e-12
+_SEVERAL = 5
+
+
+def equilibria(model: Model, *, negative: bool = False) -> Equilibria:
+    """Every equilibrium that a seeded search finds, with its stability.
+
+    States that are amounts are not negative, unless `negative` is true and it is no epidemic.
+    """
+    require_model(model)
+    return equilibria_in(model, domain_of(model, {}, negative), negative)
+
+
+def equilibria_in(model: Model, domain: Domain, negative: bool = False) -> Equilibria:
+    with pose(model) as problem:
+        problem.domain = domain
+        totals = find_totals(problem, for_any_value=False)
+        if totals.continuum:
+            problem.warn(continuum_text(problem, totals))
+        else:
+            hold_totals(problem, totals.always)
+        found, continuum = ([], True) if totals.continuum else _isolated(problem)
+        if domain.amounts:
+            problem.note(f"{amounts_text(model, domain)}; --negative lists negative ones too.")
+        elif negative and problem.epidemic:
+            problem.note(NEVER_NEGATIVE)
+        return Equilibria(
+            model=model, equilibria=tuple(found), continuum=continuum, **problem.remarks()
+        )
+
+
+def _isolated(problem: Problem) -> tuple[list[Equilibrium], bool]:
+    """The isolated equilibria, and whether there is a continuum besides."""
+    points, is_complete = search(problem)
+    found = [each for x in points if (each := _describe(problem, x))]
+    is_endless = not is_complete and sum(map(_is_singular, found)) >= _SEVERAL
+    # With an exactly singular Jacobian Newton's method finds nothing, yet a run comes to rest.
+    if is_endless or (not found and gate.is_equilibrium(problem, settle(problem, problem.initial))):
+        problem.warn(
+            "Some equilibria form a continuum, as where the equations conserve a quantity that is "
+            "not a sum of states. Those are not listed; `simulate` shows which of them is reached."
+        )
+        return [each for each in found if not _is_singular(each)], True
+    if not is_complete:
+        problem.warn("The search was still finding new equilibria when it stopped; there are more.")
+    if not found:
+        problem.warn(
+            "No isolated equilibrium was found, by Newton's method from the initial values and "
+            "from several hundred other starts. If there is one, give [initial] values near it."
+        )
+    return found, False
+
+
+def _is_singular(equilibrium: Equilibrium) -> bool:
+    sizes = np.abs(equilibrium.eigenvalues)
+    return bool(sizes.min(initial=np.inf) <= _SINGULAR * sizes.max(initial=0.0))
+
+
+def _describe(problem: Problem, x: np.ndarray) -> Equilibrium | None:
+    if not seeds.prepare(problem, x):
+        return None
+    x, stable = problem.solver.start.x.copy(), problem.solver.start_is_stable
+    eigenvalues = start_spectrum(problem)
+    if not gate.is_equilibrium(problem, x):
+        return None
+    kind = "endemic" if problem.has_infection(x) else "disease_free"
+    growth = problem.reduction.growth_rate(x.tolist(), problem.values) if problem.epidemic else None
+    return Equilibrium(
+        growth_rate=growth,
+        kind=kind if problem.epidemic else "other",
+        state=problem.state_of(x),
+        stable=stable,
+        eigenvalues=eigenvalues,
+    )

@@ -1,0 +1,117 @@
+"""Points of codimension two, as zeros of normal-form coefficients along each kind of curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.analysis.plane.roots import Monitor, above_noise, roots_along
+from continuation.analysis.plane.starts import Starts
+from continuation.analysis.plane.tracer import Path
+from continuation.solving.branches.hopf import first_lyapunov
+from continuation.solving.compiled.centre_manifold import A_PRECISION, reduce_to_centre_manifold
+from continuation.solving.local import Local
+
+CUSP, BOGDANOV_TAKENS, BAUTIN, DIRECTION_CHANGE = (
+    "cusps",
+    "bogdanov_takens",
+    "bautin",
+    "direction_changes",
+)
+
+
+@dataclass(frozen=True)
+class Codim2Point:
+    """A point of codimension two: the unknowns `y` at the fractional row `position` of `path`."""
+
+    kind: str
+    path: Path
+    position: float
+    y: np.ndarray
+
+    @property
+    def point(self) -> np.ndarray:
+        return self.path.tracer.plane_point(self.y)
+
+
+def codim2_points_on(path: Path, starts: Starts) -> list[Codim2Point]:
+    tracer, found = path.tracer, []
+    monitors: dict[str, Monitor] = {}
+    if tracer.kind == "fold":
+        monitors = _fold_monitors(path)
+    elif tracer.kind == "threshold":
+        monitors = {DIRECTION_CHANGE: _direction_monitor(path, starts.invaders[tracer])}
+    elif tracer.kind == "hopf":
+        monitors = {BAUTIN: _lyapunov_monitor(path, starts.frequencies[tracer])}
+        ends = [row for row in (0, len(path.points) - 1) if path.points[row, -3] == 0.0]
+        found = [Codim2Point(BOGDANOV_TAKENS, path, row, path.points[row]) for row in ends]
+    for kind, monitor in monitors.items():
+        found += [Codim2Point(kind, path, *root) for root in roots_along(path, monitor)]
+    return found
+
+
+def _local(path: Path, y: np.ndarray) -> Local | None:
+    """None at a junction, where states have vanished."""
+    frame, point = path.tracer.frame, path.tracer.plane_point(y)
+    if frame.problem.epidemic and not y[: len(path.tracer.free)].all():
+        return None
+    return Local(frame.problem, frame.move_to(point))
+
+
+def _fold_monitors(path: Path) -> dict[str, Monitor]:
+    """With null vectors v and w: w.v is zero at a Bogdanov-Takens point, w.f''(v, v) at a cusp."""
+    n = len(path.tracer.free)
+    lefts: dict[int, np.ndarray] = {}
+    cache: dict[bytes, tuple[float, float]] = {}
+
+    def both(y: np.ndarray, row: int) -> tuple[float, float]:
+        local = _local(path, y)
+        if local is None:
+            return np.nan, np.nan
+        left, right = local.null_vectors()[0], y[n : 2 * n]
+        before = lefts.get(row, lefts.get(row - 1))
+        if before is not None and left @ before < 0:
+            left = -left
+        lefts.setdefault(row, left)
+        terms = local.form_sizes(right)
+        quadratic = left @ local.form(right, right)
+        return above_noise(left @ right, np.abs(left) @ np.abs(right)), above_noise(
+            quadratic, np.abs(left) @ terms
+        )
+
+    def values(y: np.ndarray, row: int) -> tuple[float, float]:
+        key = y.tobytes()
+        if key not in cache:
+            cache[key] = both(y, row)
+        return cache[key]
+
+    return {
+        BOGDANOV_TAKENS: lambda y, row: values(y, row)[0],
+        CUSP: lambda y, row: values(y, row)[1],
+    }
+
+
+def _lyapunov_monitor(path: Path, reference: float) -> Monitor:
+    def monitor(y: np.ndarray, row: int) -> float:
+        local = _local(path, y)
+        if local is None or y[-3] <= 0.0:
+            return np.nan
+        try:
+            value, size = first_lyapunov(local, reference * np.sqrt(y[-3]))
+        except np.linalg.LinAlgError:
+            return np.nan
+        return above_noise(value, size)
+
+    return monitor
+
+
+def _direction_monitor(path: Path, invader: int) -> Monitor:
+    frame = path.tracer.frame
+    manifold, tangent = frame.problem.manifold, np.eye(frame.problem.size + 1)[-1]
+
+    def monitor(y: np.ndarray, row: int) -> float:
+        x = frame.move_to(path.tracer.plane_point(y))
+        if not reduce_to_centre_manifold(frame.problem.solver, manifold, x, tangent, invader):
+            return np.nan
+        return above_noise(manifold.a, manifold.a_error / A_PRECISION)
+
+    return monitor

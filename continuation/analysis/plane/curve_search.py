@@ -1,0 +1,175 @@
+"""Find all the curves of a plane: slice, follow, and slice again wherever something is missing."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from continuation.analysis.plane import codimension_two
+from continuation.analysis.plane.codimension_two import Codim2Point, codim2_points_on
+from continuation.analysis.plane.frame import Frame
+from continuation.analysis.plane.projection import Projection
+from continuation.analysis.plane.r0_map import R0Map
+from continuation.analysis.plane.regions import (
+    Partition,
+    partition,
+    stable_equilibria,
+    threshold_direction,
+)
+from continuation.analysis.plane.slices import (
+    cover_r0_axis,
+    find_direction_boundary,
+    slice_values,
+    take_slice,
+)
+from continuation.analysis.plane.starts import EXTINCTION, Starts
+from continuation.errors import EpifoldError, InputError
+from continuation.results.plane import Curve, PlanePoint, Region
+from continuation.solving import options
+from continuation.solving.conservation import continuum_text, find_totals, hold_totals
+from continuation.solving.problem import pose
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+
+_ROUNDS = 3
+# Relative distances from a point of codimension two at which to look for the curve born there.
+_BESIDE = (1e-2, -1e-2, 1e-4, -1e-4)
+_BORN_THERE = {codimension_two.DIRECTION_CHANGE: "fold", codimension_two.BOGDANOV_TAKENS: "hopf"}
+_MOST_WARNINGS = 6
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The fields of a `Plane` that are computed."""
+
+    cusps: tuple[PlanePoint, ...]
+    bogdanov_takens: tuple[PlanePoint, ...]
+    bautin: tuple[PlanePoint, ...]
+    direction_changes: tuple[PlanePoint, ...]
+    curves: tuple[Curve, ...]
+    regions: tuple[Region, ...]
+    direction_regions: tuple[Region, ...]
+    r0: float | None
+
+
+def find_curves_and_regions(frame: Frame, max_step: float) -> Findings:
+    problem, starts = frame.problem, Starts(frame, max_step)
+    r0_at = _prepare(frame)
+    for held in (1, 0):
+        own, window = frame.model.parameters[frame.names[held]], frame.windows[held]
+        for value in (*slice_values(frame, held), *[own] * (window.low < own < window.high)):
+            take_slice(frame, starts, held, value)
+    holds_r0 = problem.epidemic and frame.model.r0_parameter not in (None, *frame.names)
+    if holds_r0:
+        find_direction_boundary(frame, starts)
+    codim2_points: dict[int, list[Codim2Point]] = {}
+    for _ in range(_ROUNDS):
+        _find_codim2_points(frame, starts, codim2_points)
+        projection = Projection(
+            frame, r0_at, [each for found in codim2_points.values() for each in found]
+        )
+        curves = [
+            c for p in starts.paths for c in projection.curves(p, starts.frequencies.get(p.tracer))
+        ]
+        namer = partial(
+            stable_equilibria,
+            domain=problem.domain,
+            can_die_out=any(curve.kind == EXTINCTION for curve in curves),
+        )
+        parts = partition(frame, _lines(projection, curves, boundary=False), namer)
+        _slice_between(frame, starts, parts)
+        if len(codim2_points) == len(starts.paths):
+            break
+    directions = Partition()
+    if holds_r0:
+        directions = partition(
+            frame, _lines(projection, curves, boundary=True), threshold_direction
+        )
+    _warn(frame, {"stable equilibria": parts, "threshold's direction": directions})
+    own_values = np.array([frame.model.parameters[name] for name in frame.names])
+    return Findings(
+        cusps=projection.points(codimension_two.CUSP),
+        bogdanov_takens=projection.points(codimension_two.BOGDANOV_TAKENS),
+        bautin=projection.points(codimension_two.BAUTIN),
+        direction_changes=projection.points(codimension_two.DIRECTION_CHANGE),
+        curves=tuple(curves),
+        regions=tuple(parts.regions),
+        direction_regions=tuple(directions.regions),
+        r0=r0_at(own_values) if r0_at else None,
+    )
+
+
+def _find_codim2_points(
+    frame: Frame, starts: Starts, codim2_points: dict[int, list[Codim2Point]]
+) -> None:
+    """On each path that is new, and on those that are born at what is found."""
+    while (k := len(codim2_points)) < len(starts.paths):
+        codim2_points[k] = codim2_points_on(starts.paths[k], starts)
+        for codim2 in codim2_points[k]:
+            _find_newborn(frame, starts, codim2)
+
+
+def _lines(projection: Projection, curves: list[Curve], boundary: bool) -> list[np.ndarray]:
+    chosen = (curve for curve in curves if (curve.kind == "direction_boundary") == boundary)
+    return [projection.shares(dict(curve.parameters)) for curve in chosen]
+
+
+def _slice_between(frame: Frame, starts: Starts, parts: Partition) -> None:
+    """The slices through two points meet, so one of them crosses whatever lies between."""
+    for drawn in (point for pair in parts.doubts[::4] for point in pair):
+        with suppress(EpifoldError):
+            for held, value in enumerate(frame.parameters_at(drawn)):
+                take_slice(frame, starts, held, value)
+
+
+def _warn(frame: Frame, partitions: dict[str, Partition]) -> None:
+    warnings = frame.problem.warnings
+    for subject, parts in partitions.items():
+        for first, second in parts.doubts[:1]:
+            between = f"{_place(frame, first)} and {_place(frame, second)}"
+            warnings.insert(
+                0, f"No curve was found for a change in the {subject} between {between}."
+            )
+    if len(warnings) > _MOST_WARNINGS:
+        warnings[_MOST_WARNINGS:] = [f"And {len(warnings) - _MOST_WARNINGS} more warnings."]
+
+
+def _place(frame: Frame, drawn: np.ndarray) -> str:
+    return f"({', '.join(f'{a.label} = {v:.4g}' for a, v in zip(frame.axes, drawn, strict=True))})"
+
+
+def _prepare(frame: Frame) -> R0Map | None:
+    """Fix the totals, which are taken inside the plane, away from any coincidence of values."""
+    values = np.array([slice_values(frame, k, np.array([0.618 - 0.2 * k]))[0] for k in (0, 1)])
+    if frame.r0_axis is not None:
+        cover_r0_axis(frame)
+        values[frame.r0_axis] = frame.windows[frame.r0_axis].high / 3
+    with pose(frame.model_at(values)) as inner:
+        totals = find_totals(inner, for_any_value=False)
+        if totals.continuum:
+            raise InputError(f"there is no plane to draw. {continuum_text(inner, totals)}")
+        hold_totals(frame.problem, totals.always)
+        if frame.r0_axis is None:
+            return None
+        return R0Map(frame, DiseaseFreeBranch(inner, options.state_name(frame.model)))
+
+
+def _find_newborn(frame: Frame, starts: Starts, codim2: Codim2Point) -> None:
+    kind = _BORN_THERE.get(codim2.kind)
+    values, widths = codim2.y[-2:], np.array([each.high - each.low for each in frame.windows])
+    scale = np.minimum(np.abs(values) + 1e-3 * widths, widths)
+
+    def is_found() -> bool:
+        ends = [
+            path.points[end, -2:]
+            for path in starts.paths
+            if path.tracer.kind == kind
+            for end in (0, -1)
+        ]
+        return any((np.abs(end - values) < 1e-3 * scale).all() for end in ends)
+
+    for offset in _BESIDE if kind else ():
+        for held in (0, 1):
+            value = values[held] + offset * scale[held]
+            if not is_found() and frame.windows[held].low < value < frame.windows[held].high:
+                take_slice(frame, starts, held, value)

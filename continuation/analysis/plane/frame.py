@@ -1,0 +1,82 @@
+"""The plane's two axes, and the model at any point of it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.model.model import Model
+from continuation.solving import options
+from continuation.solving.problem import Problem, pose
+from continuation.solving.sampling.outcomes import with_values
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.threshold.r0_window import window_for_r0
+from continuation.solving.window import Window
+
+# A positive parameter is stepped in its logarithm, so a range from zero starts at this share.
+NEARLY_ZERO = 1e-6
+
+
+@dataclass(frozen=True)
+class Axis:
+    """`label` is what is drawn, over `low` to `high`: the `parameter` itself, or R0."""
+
+    label: str
+    parameter: str
+    low: float
+    high: float
+    logarithmic: bool
+
+    @property
+    def is_r0(self) -> bool:
+        return self.label != self.parameter
+
+    @property
+    def start(self) -> float:
+        return self.low or NEARLY_ZERO * self.high
+
+    def share(self, values: np.ndarray) -> np.ndarray:
+        """From 0 at the low end to 1 at the high end, as drawn."""
+        if self.logarithmic:
+            return np.log(values / self.low) / math.log(self.high / self.low)
+        return (values - self.low) / (self.high - self.low)
+
+    def value(self, shares: np.ndarray) -> np.ndarray:
+        if self.logarithmic:
+            return self.low * (self.high / self.low) ** shares
+        return self.low + shares * (self.high - self.low)
+
+
+class Frame:
+    """`problem` varies the first parameter. A plane's point is one of its, then the second."""
+
+    def __init__(self, problem: Problem, axes: tuple[Axis, Axis]) -> None:
+        self.problem, self.axes, self.model = problem, axes, problem.model
+        self.names = [axis.parameter for axis in axes]
+        self.indices = [problem.vector_field.parameters[name] for name in self.names]
+        self.r0_axis = next((k for k, axis in enumerate(axes) if axis.is_r0), None)
+        # The parameters' own windows; for an R0 axis, one that covers it at every slice.
+        self.windows = [Window(axis.start, axis.high) for axis in axes]
+
+    def model_at(self, values: np.ndarray) -> Model:
+        return with_values(self.model, self.names, values)
+
+    def move_to(self, point: np.ndarray) -> np.ndarray:
+        """Give the problem the second parameter's value, and return the rest of the point."""
+        self.problem.system.parameters[self.indices[1]] = point[-1]
+        return point[:-1].copy()
+
+    def transmission_window(self, other: float, low: float, high: float) -> Window:
+        """Where R0 runs from `low` to `high`, with the parameter on the other axis at `other`."""
+        assert self.r0_axis is not None
+        model = self.model.with_parameters(**{self.names[1 - self.r0_axis]: other})
+        with pose(model, self.names[self.r0_axis]) as problem:
+            return window_for_r0(DiseaseFreeBranch(problem, options.state_name(model)), low, high)
+
+    def parameters_at(self, drawn: np.ndarray) -> np.ndarray:
+        """The parameters' values at a point of the picture."""
+        values, k = drawn.copy(), self.r0_axis
+        if k is not None:
+            window = self.transmission_window(drawn[1 - k], drawn[k] * (1 - 1e-9), drawn[k])
+            values[k] = window.high
+        return values

@@ -1,0 +1,146 @@
+"""Turn traced paths into a plane's curves and points, in the coordinates of its axes."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from continuation.analysis.plane.codimension_two import Codim2Point
+from continuation.analysis.plane.frame import Frame
+from continuation.analysis.plane.r0_map import R0Map
+from continuation.analysis.plane.roots import above_noise, roots_along
+from continuation.analysis.plane.tracer import Path
+from continuation.engine.records import Stop
+from continuation.results.plane import Curve, PlanePoint
+from continuation.solving import gate
+
+_SAME = 1e-5
+# A curve that lands within this share of the axes from a point of codimension two ends at it.
+_LANDED = 1e-3
+_EDGE = 1e-12
+
+
+class Projection:
+    def __init__(
+        self, frame: Frame, r0_at: R0Map | None, codim2_points: Sequence[Codim2Point]
+    ) -> None:
+        self._frame, self._r0_at = frame, r0_at
+        self._codim2_points = codim2_points
+        self.distinct: list[Codim2Point] = []
+        for codim2 in codim2_points:
+            if self._twin(codim2) is None:
+                self.distinct.append(codim2)
+
+    def _twin(self, codim2: Codim2Point) -> Codim2Point | None:
+        """The first sighting of the same point, from whichever curve."""
+        floor = np.append(
+            self._frame.problem.limits.floor[:-1], codim2.path.tracer.solver.limits.floor[-2:]
+        )
+        tolerance = _SAME * (np.abs(codim2.point) + floor)
+        alike = (each for each in self.distinct if each.kind == codim2.kind)
+        return next((e for e in alike if (np.abs(e.point - codim2.point) <= tolerance).all()), None)
+
+    def _coordinates(self, values: np.ndarray) -> dict[str, np.ndarray]:
+        """Both parameters, and R0 if it is on an axis, for each row of `values`."""
+        frame = self._frame
+        columns = dict(zip(frame.names, np.ascontiguousarray(values.T), strict=True))
+        if self._r0_at and frame.r0_axis is not None:
+            columns[frame.axes[frame.r0_axis].label] = np.array(
+                [self._r0_at(row) for row in values]
+            )
+        return columns
+
+    def shares(self, coordinates: dict[str, np.ndarray]) -> np.ndarray:
+        return np.column_stack([axis.share(coordinates[axis.label]) for axis in self._frame.axes])
+
+    def _inside(self, coordinates: dict[str, np.ndarray]) -> np.ndarray:
+        return (np.abs(self.shares(coordinates) - 0.5) <= 0.5 + _EDGE).all(axis=1)
+
+    def _counts(self, path: Path, y: np.ndarray) -> bool:
+        """Whether a point of a curve is an equilibrium, and has no negative amount."""
+        problem, parameters = self._frame.problem, self._frame.problem.system.parameters
+        x, own = self._frame.move_to(path.tracer.plane_point(y)), parameters.copy()
+        parameters[path.tracer.also_free] = y[-2 - len(path.tracer.also_free) : -2]
+        is_sound = gate.is_equilibrium(problem, x)
+        parameters[:] = own
+        if not (is_sound or problem.is_negative(x)):
+            problem.warn(
+                f"Part of a {path.tracer.kind} curve does not solve the equations within rounding, "
+                "and is left out. Check for terms that nearly cancel, or narrow the ranges."
+            )
+        return is_sound and not problem.is_negative(x)
+
+    def points(self, kind: str) -> tuple[PlanePoint, ...]:
+        found = []
+        for codim2 in sorted(self.distinct, key=lambda each: each.y[-2]):
+            coordinates = self._coordinates(codim2.y[None, -2:])
+            is_wanted = codim2.kind == kind and self._inside(coordinates)[0]
+            if is_wanted and self._counts(codim2.path, codim2.y):
+                parameters = {name: float(column[0]) for name, column in coordinates.items()}
+                found.append(
+                    PlanePoint(
+                        parameters=parameters,
+                        state=self._frame.problem.state_of(codim2.point[:-1]),
+                    )
+                )
+        return tuple(found)
+
+    def curves(self, path: Path, frequency: float | None) -> Iterator[Curve]:
+        """More than one if an R0 axis cuts the path in pieces."""
+        points, tracer = self._with_codim2_points(path), path.tracer
+        coordinates = self._coordinates(points[:, -2:])
+        if tracer.kind == "direction_boundary":
+            coordinates[str(self._frame.model.r0_parameter)] = points[:, -3].copy()
+        inside = self._inside(coordinates)
+        inside[inside] = [self._counts(path, y) for y in points[inside]]
+        inside = np.concatenate([[False], inside, [False]])
+        for first, last in np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2):
+            if last - first < 2:
+                continue
+            rows = slice(first, last)
+            states = np.ascontiguousarray(tracer.plane_point(points[rows]).T)
+            yield Curve(
+                kind=tracer.kind,
+                parameters={name: column[rows] for name, column in coordinates.items()},
+                states=dict(zip(self._frame.model.states, states, strict=False)),
+                frequency=None if frequency is None else frequency * np.sqrt(points[rows, -3]),
+                start_reason=self._reason(path, 0, first == 0),
+                stop_reason=self._reason(path, -1, last == len(points)),
+            )
+
+    def _reason(self, path: Path, end: int, whole: bool) -> str:
+        if whole and path.tracer.kind == "hopf" and path.points[end, -3] == 0.0:
+            return "neutral_saddle"
+        return (path.ends[end] if whole else Stop.LEFT_WINDOW).name.lower()
+
+    def _with_codim2_points(self, path: Path) -> np.ndarray:
+        """Curves that meet at one all get it as a point, so that their regions close."""
+        rows = {float(row): y.copy() for row, y in enumerate(path.points)}
+        for codim2 in self._codim2_points:
+            if codim2.path is path:
+                rows[codim2.position] = codim2.y.copy()
+                rows[codim2.position][-2:] = (self._twin(codim2) or codim2).y[-2:]
+        for row, stop in zip((0, len(path.points) - 1), path.ends, strict=True):
+            if stop == Stop.MET_BRANCH:
+                self._snap(rows[row])
+        rows.update(self._r0_edges(path))
+        return np.array([rows[position] for position in sorted(rows)])
+
+    def _snap(self, y: np.ndarray) -> None:
+        scale = np.abs(y[-2:]) + 1e-2 * np.array([w.high - w.low for w in self._frame.windows])
+        for codim2 in self.distinct:
+            if (
+                np.abs(codim2.y[-2:] - y[-2:]) < _LANDED * scale
+            ).all() and codim2.path.tracer.kind == "threshold":
+                y[-2:] = codim2.y[-2:]
+
+    def _r0_edges(self, path: Path) -> Iterator[tuple[float, np.ndarray]]:
+        r0_at, k = self._r0_at, self._frame.r0_axis
+        if r0_at is None or k is None:
+            return
+
+        def misfit(level: float, y: np.ndarray, row: int) -> float:
+            return above_noise(np.tanh(r0_at(y[-2:]) / level - 1), 0.1)
+
+        for level in filter(None, (self._frame.axes[k].low, self._frame.axes[k].high)):
+            yield from roots_along(path, partial(misfit, level))

@@ -1,0 +1,127 @@
+"""The regions that the curves cut the plane into, each named at a point inside it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import shapely
+from shapely.ops import polylabel
+
+from continuation.analysis.equilibria import equilibria_in
+from continuation.analysis.plane.frame import NEARLY_ZERO, Frame
+from continuation.errors import EpifoldError
+from continuation.model.model import Model
+from continuation.results.plane import Region
+from continuation.solving.domain import Domain
+from continuation.solving.seeds import distinct
+from continuation.solving.threshold.result import threshold_only
+
+# All lengths are shares of the axes. Curves are extended by this much, to meet what they end on.
+_OVERLAP = 3 * NEARLY_ZERO
+# Nearer than this to a border, a point may lie between a curve and its chord.
+_CHORD_ERROR = 2e-3
+_CHECKS = np.array([((k + 0.5) / 30, (0.618034 * (k + 0.5)) % 1.0) for k in range(30)])
+_ONE_STABLE = {
+    "disease_free": "disease-free",
+    "endemic": "endemic",
+    "other": "one stable equilibrium",
+}
+UNDEFINED = "undefined"
+
+Namer = Callable[[Model], str]
+
+
+@dataclass
+class Partition:
+    """`doubts` are pairs of points of one face that differ, so that a curve lies between them."""
+
+    regions: list[Region] = field(default_factory=list)
+    doubts: list[np.ndarray] = field(default_factory=list)
+
+
+def _drawn(frame: Frame, shares: np.ndarray) -> np.ndarray:
+    return np.stack([axis.value(shares[..., k]) for k, axis in enumerate(frame.axes)], axis=-1)
+
+
+def stable_equilibria(model: Model, domain: Domain, can_die_out: bool) -> str:
+    """A host that `can_die_out` does so where it has no endemic state, nor a stable one."""
+    found = equilibria_in(model, domain)
+    points = np.array([[*each.state.values(), 0.0] for each in found if each.stable])
+    stable = [each.kind for each in found if each.stable]
+    if domain.turns and stable:
+        stable = stable[: len(distinct(domain.wrapped(points), np.ones(points.shape[1])))]
+    if can_die_out and not stable and all(each.kind != "endemic" for each in found):
+        return "host extinct"
+    if len(stable) != 1:
+        return "bistable" if stable else "no stable equilibrium"
+    return _ONE_STABLE[stable[0]]
+
+
+def threshold_direction(model: Model) -> str:
+    return threshold_only(model).direction or UNDEFINED
+
+
+def _name(frame: Frame, namer: Namer, shares: np.ndarray) -> str:
+    try:
+        return namer(frame.model_at(frame.parameters_at(_drawn(frame, shares))))
+    except EpifoldError:
+        return UNDEFINED
+
+
+def _extended(line: np.ndarray) -> np.ndarray:
+    line = line[np.append(True, np.abs(np.diff(line, axis=0)).max(axis=1) > 1e-12)]
+    if len(line) < 2:
+        return np.repeat(line, 2, axis=0)
+    # An end beside the frame goes straight out through it.
+    ends = line[[0, -1]]
+    outside = np.where(
+        ends < _OVERLAP, -_OVERLAP, np.where(ends > 1 - _OVERLAP, 1 + _OVERLAP, ends)
+    )
+    return np.vstack([outside[:1], line, outside[1:]])
+
+
+def partition(frame: Frame, lines: Sequence[np.ndarray], namer: Namer) -> Partition:
+    """`lines` are the curves, as shares of the axes."""
+    square, result = shapely.box(0, 0, 1, 1), Partition()
+    borders = shapely.unary_union(
+        [square.exterior, *(shapely.LineString(_extended(line)) for line in lines)]
+    )
+    faces: dict[str, list[shapely.Polygon]] = {}
+    for face in shapely.get_parts(shapely.polygonize(shapely.get_parts(borders))):
+        if face.area < 1e-12 or not square.contains(face.representative_point()):
+            continue
+        centre = _centre(face)
+        name = _name(frame, namer, centre)
+        core = face.buffer(-_CHORD_ERROR)
+        known = len(result.doubts)
+        for check in _CHECKS[shapely.contains_xy(core, *_CHECKS.T)]:
+            if _name(frame, namer, check) != name:
+                result.doubts.append(_drawn(frame, np.array([centre, check])))
+        faces.setdefault(name if len(result.doubts) == known else "mixed", []).append(face)
+    for name, parts in faces.items():
+        for merged in shapely.get_parts(shapely.unary_union(parts)):
+            largest = max(
+                (part for part in parts if merged.contains(part.representative_point())),
+                key=lambda part: part.area,
+            )
+            result.regions.append(_region(frame, name, merged, _centre(largest)))
+    result.regions.sort(key=lambda region: -region.share)
+    return result
+
+
+def _centre(face: shapely.Polygon) -> np.ndarray:
+    return np.array(polylabel(face, max(0.1 * face.area / face.length, 1e-5)).coords[0])
+
+
+def _region(frame: Frame, name: str, shape: shapely.Polygon, inside: np.ndarray) -> Region:
+    shape, gap = shapely.orient_polygons(shape), np.full((1, 2), np.nan)
+    rings = [
+        part for ring in (shape.exterior, *shape.interiors) for part in (np.array(ring.coords), gap)
+    ]
+    labels = [axis.label for axis in frame.axes]
+    return Region(
+        name=name,
+        share=float(shape.area),
+        point=dict(zip(labels, _drawn(frame, inside).tolist(), strict=True)),
+        outline=_drawn(frame, np.vstack(rings[:-1])),
+    )

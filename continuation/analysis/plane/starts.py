@@ -1,0 +1,230 @@
+"""From a special point of a slice to the curve through it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from continuation.analysis.plane.frame import Frame
+from continuation.analysis.plane.tracer import Path, Tracer
+from continuation.engine.faces import enter_face
+from continuation.engine.switching import invasion_vector
+from continuation.equations import defining_systems
+from continuation.equations.defining_systems import Builder
+from continuation.results.diagram import BranchPoint, Fold, Hopf, SpecialPoint
+from continuation.solving import seeds
+from continuation.solving.branches.hopf import eigenvectors
+from continuation.solving.compiled.centre_manifold import reduce_to_centre_manifold
+from continuation.solving.local import Local
+
+_KAPPA_FLOOR = 1e-4
+_NO_GROWTH = 1e-7
+_NO_SLACK = 1e-9
+_VANISHING = 0.1
+EXTINCTION = "extinction"
+
+
+class Starts:
+    """Keeps one tracer for each kind of curve on each face, and the paths that they trace."""
+
+    def __init__(self, frame: Frame, max_step: float) -> None:
+        self._frame, self._problem, self._max_step = frame, frame.problem, max_step
+        self._tracers: dict[object, Tracer] = {}
+        self.frequencies: dict[Tracer, float] = {}
+        self.invaders: dict[Tracer, int] = {}
+        self._weights: dict[Tracer, np.ndarray] = {}
+        self._remnants: dict[Tracer, float] = {}
+        self.paths: list[Path] = []
+
+    def follow(self, special: SpecialPoint, values: np.ndarray, held: int) -> None:
+        """`values` are both parameters there, of which the slice held the one on axis `held`."""
+        point = np.array([*special.state.values(), *values])
+        x = self._frame.move_to(point)
+        if isinstance(special, Hopf):
+            start = self._hopf(x, special.frequency)
+        elif isinstance(special, Fold):
+            start = self._corner(x) if special.corner else self._fold(x)
+        else:
+            assert isinstance(special, BranchPoint)
+            start = self._invasion(x) or self._crossing(x, self._frame.indices[1 - held])
+        self._trace(*start, point, held)
+
+    def follow_extinction(self, point: np.ndarray, held: int) -> None:
+        """From the end of a branch, where the states that die out are all but zero."""
+        x = self._frame.move_to(point)
+        local = Local(self._problem, x)
+        direction = np.abs(local.null_vectors()[1])
+        vanishing = np.flatnonzero(x[:-1])[direction > _VANISHING * direction.max()]
+        # A state without infection lasts to the curve's end, where it meets the threshold.
+        state = int(min(vanishing, key=self._problem.infected_indices.__contains__))
+
+        def make(builder: Builder) -> Tracer:
+            equations = defining_systems.at_extinction(builder, state, x[state])
+            tracer = Tracer(EXTINCTION, self._frame, builder, equations, [], self._max_step)
+            self._remnants[tracer] = x[state]
+            return tracer
+
+        tracer, start = self._tracer((EXTINCTION, state), x, make), point.copy()
+        start[vanishing] *= self._remnants[tracer] / x[state]
+        self._trace(tracer, np.zeros(0), start, held)
+
+    def _trace(self, tracer: Tracer, own: np.ndarray, point: np.ndarray, held: int) -> None:
+        if not tracer.start_at(point, own.tolist(), held):
+            self._problem.warn(
+                f"Could not start the {tracer.kind} curve at {self._problem.describe(point[:-1])}, "
+                f"{self._frame.names[1]} = {point[-1]:.6g}; it may be missing."
+            )
+            return
+        path = tracer.follow()
+        # A crossing that the other parameter breaks up is a point of the plane, not a curve.
+        if path and (tracer.kind != "branch_point" or np.abs(path.points[:, -3]).max() < _NO_SLACK):
+            self.paths.append(path)
+
+    def _tracer(self, key: object, x: np.ndarray, make: Callable[[Builder], Tracer]) -> Tracer:
+        problem, face = self._problem, self._problem.solver.face
+        enter_face(problem.solver, x, problem.epidemic)
+        free = face.coordinates[: face.count].tolist()
+        key = (key, *free)
+        if key not in self._tracers:
+            totals = {
+                i: face.totals[face.total_in_row[i]].copy()
+                for i in free
+                if face.total_in_row[i] >= 0
+            }
+            self._tracers[key] = make(Builder(problem.vector_field, free, totals))
+        return self._tracers[key]
+
+    def _fold(self, x: np.ndarray) -> tuple[Tracer, np.ndarray]:
+        def make(builder: Builder) -> Tracer:
+            n, equations = (
+                len(builder.free),
+                defining_systems.fold(builder, self._problem.limits.floor),
+            )
+            return Tracer(
+                "fold", self._frame, builder, equations, [1.0] * n, self._max_step, slice(n, 2 * n)
+            )
+
+        return self._tracer("fold", x, make), Local(self._problem, x).null_vectors()[1]
+
+    def _hopf(self, x: np.ndarray, frequency: float) -> tuple[Tracer, np.ndarray]:
+        def make(builder: Builder) -> Tracer:
+            n, equations = (
+                len(builder.free),
+                defining_systems.hopf(builder, self._problem.limits.floor, frequency),
+            )
+            floors = [1.0] * 2 * n + [_KAPPA_FLOOR]
+            tracer = Tracer(
+                "hopf", self._frame, builder, equations, floors, self._max_step, slice(n, 3 * n)
+            )
+            tracer.keep_positive(3 * n)
+            self.frequencies[tracer] = frequency
+            return tracer
+
+        tracer = self._tracer("hopf", x, make)
+        q = eigenvectors(Local(self._problem, x), frequency)[0]
+        q *= 1j / (defining_systems.phase_reference(len(q)) @ q)
+        q /= np.linalg.norm(q.real)
+        ratio = frequency / self.frequencies[tracer]
+        return tracer, np.array([*q.real, *(-ratio * q.imag), ratio**2])
+
+    def _corner(self, x: np.ndarray) -> tuple[Tracer, np.ndarray]:
+        problem, nearby = self._problem, []
+        for factor in 1 + 1e-6 * np.array([0.0, 1.0])[:, None] * defining_systems.phase_reference(
+            len(x)
+        ):
+            problem.evaluate(x * factor)
+            nearby.append(problem.system.corners.copy())
+        index = int(np.nanargmin(np.abs(nearby[0] / (nearby[1] - nearby[0] + 1e-300))))
+
+        def make(builder: Builder) -> Tracer:
+            return Tracer(
+                "corner",
+                self._frame,
+                builder,
+                defining_systems.at_corner(builder, index),
+                [],
+                self._max_step,
+            )
+
+        return self._tracer(("corner", index), x, make), np.zeros(0)
+
+    def _invading_group(self, x: np.ndarray) -> list[int]:
+        problem, face = self._problem, self._problem.solver.face
+        if not (problem.epidemic and seeds.prepare(problem, x) and face.groups):
+            return []
+        growth = np.abs(problem.solver.start.growth[: face.groups])
+        first, last = face.group_starts[growth.argmin() :][:2]
+        return face.members[first:last].tolist() if growth.min() < _NO_GROWTH else []
+
+    def _invasion(self, x: np.ndarray) -> tuple[Tracer, np.ndarray] | None:
+        problem, group, vector = self._problem, self._invading_group(x), np.zeros(len(x))
+        primary = problem.solver.start_is_stable_in_subspace and not problem.has_infection(x)
+        if not (group and invasion_vector(problem.solver, x, group[0], vector)):
+            return None
+        kind = "threshold" if primary and group[0] in problem.infected else "invasion"
+
+        def make(builder: Builder) -> Tracer:
+            equations = defining_systems.invasion(builder, group)
+            tracer = Tracer(
+                kind, self._frame, builder, equations, [0.0] * len(group[1:]), self._max_step
+            )
+            self.invaders[tracer] = group[0]
+            return tracer
+
+        return self._tracer(tuple(group), x, make), vector[group[1:]]
+
+    def _crossing(self, x: np.ndarray, varied: int) -> tuple[Tracer, np.ndarray]:
+        local = Local(self._problem, x)
+        sizes = local.row_sizes(np.ones(local.size + 1))
+        left = np.linalg.svd(local.matrix / sizes[:, None])[0][:, -1]
+        weights = 1.0 / (sizes * local.scale[:-1])
+
+        def make(builder: Builder) -> Tracer:
+            n, equations = local.size, defining_systems.crossing(builder, weights, varied)
+            tracer = Tracer(
+                "branch_point",
+                self._frame,
+                builder,
+                equations,
+                [1.0] * (n + 1),
+                self._max_step,
+                slice(n, 2 * n + 1),
+            )
+            self._weights[tracer] = weights
+            return tracer
+
+        tracer = self._tracer("crossing", x, make)
+        left *= weights / self._weights[tracer]
+        return tracer, np.append(left / np.linalg.norm(left), 0.0)
+
+    def follow_direction_boundary(self, point: np.ndarray, beta: float, held: int) -> None:
+        """From a disease-free `point` at which R0 = 1 and a = 0, if the transmission is `beta`."""
+        problem, manifold = self._problem, self._problem.manifold
+        index = problem.vector_field.parameters[str(problem.model.r0_parameter)]
+        x, own_beta = self._frame.move_to(point), problem.system.parameters[index]
+        problem.system.parameters[index] = beta
+        group = self._invading_group(x)
+        reduced = bool(group) and reduce_to_centre_manifold(
+            problem.solver, manifold, x, problem.solver.start.tangent, group[0]
+        )
+        problem.system.parameters[index] = own_beta
+        if not reduced:
+            return
+        grown = np.flatnonzero(problem.solver.face.free[:-1] & (x[:-1] == 0.0)).tolist()
+        new = sorted(grown, key=lambda i: i != group[0])
+        right = manifold.right[[*new[1:], *np.flatnonzero(x[:-1])]]
+        own = np.array([*right, *manifold.left[new[1:]] / manifold.left[new[0]], beta])
+
+        def make(builder: Builder) -> Tracer:
+            floors = [*np.where(own == 0.0, 1.0, 1e-2 * np.abs(own))[:-1], 0.0]
+            equations = defining_systems.zero_a(builder, new)
+            return Tracer(
+                "direction_boundary",
+                self._frame,
+                builder,
+                equations,
+                floors,
+                self._max_step,
+                also_free=[index],
+            )
+
+        self._trace(self._tracer(("zero a", *new), x, make), own, point, held)

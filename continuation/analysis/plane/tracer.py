@@ -1,0 +1,156 @@
+"""Continue one defining system across the plane, on the engine that traces branches."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.analysis.plane.frame import Frame
+from continuation.engine.records import Stop
+from continuation.engine.segments import point_on_step
+from continuation.engine.tracing import begin
+from continuation.engine.workspace import new_solver, new_track, set_varied
+from continuation.equations.defining_systems import Builder
+from continuation.equations.graph import Node
+from continuation.equations.kernels import extended_equations
+from continuation.solving.curves import FAILURES, not_yet_traced, trace_both_ways
+from continuation.solving.window import Reach, Window, set_axis
+
+# A defining system loses digits as states vanish, so its curves land sooner than branches do.
+_LANDING = 1e-4
+_MAX_POINTS, _RUNS = 20_000, 10
+
+
+@dataclass
+class Path:
+    """A traced curve. `points` hold all of its system's unknowns, then the second parameter."""
+
+    tracer: "Tracer"
+    points: np.ndarray
+    tangents: np.ndarray
+    ends: tuple[Stop, Stop]
+
+    def at(self, position: float) -> np.ndarray | None:
+        """The exact point at a fractional row; None where it cannot be corrected."""
+        row = min(int(position), len(self.points) - 2)
+        return self.tracer.between(
+            self.points[row : row + 2], self.tangents[row : row + 2], position - row
+        )
+
+
+class Tracer:
+    """`floors` are for the system's own unknowns. Those in `mirror` may all be negated at once."""
+
+    def __init__(
+        self,
+        kind: str,
+        frame: Frame,
+        builder: Builder,
+        equations: Sequence[Node],
+        floors: Sequence[float],
+        max_step: float,
+        mirror: slice = slice(0),
+        also_free: Sequence[int] = (),
+    ) -> None:
+        self.kind, self.frame, self.free, self._mirror = kind, frame, builder.free, mirror
+        self.also_free = list(also_free)
+        values = [*frame.model.parameters.values(), *builder.constants]
+        rates = builder.finish(equations, [*also_free, frame.indices[0]])
+        self.solver = new_solver(extended_equations(rates, len(values)))
+        self._max_points = int(_MAX_POINTS * max(1.0, 0.01 / max_step))
+        self.track, self._pair = (
+            new_track(len(rates), _RUNS * self._max_points),
+            new_track(len(rates), 2),
+        )
+        system, limits = self.solver.system, self.solver.limits
+        system.parameters[:-1] = values
+        set_varied(system, frame.indices[1])
+        limits.max_step, limits.max_points, limits.landing = max_step, self._max_points, _LANDING
+        limits.floor[:-2] = [*frame.problem.limits.floor[self.free], *floors]
+        limits.axes = np.array([len(rates) - 1, len(rates)])
+        for index, window, axis in zip(limits.axes, frame.windows, frame.axes, strict=True):
+            floor = 0.0 if window.low > 0 else 1e-2 * (window.high - window.low)
+            reach = Reach(window.low, window.high, (window.low, window.high), floor)
+            set_axis(limits, index, reach, Window(window.low, window.high))
+            limits.logarithmic[index] = axis.logarithmic
+
+    def keep_positive(self, index: int) -> None:
+        """End curves exactly where this unknown reaches zero."""
+        limits = self.solver.limits
+        limits.axes = np.append(limits.axes, index)
+        set_axis(
+            limits, index, Reach(0.0, np.inf, (0.0, 0.0), limits.floor[index]), Window(0.0, np.inf)
+        )
+
+    def plane_point(self, y: np.ndarray) -> np.ndarray:
+        """All the model's states, then both parameters, for a point or for each row."""
+        point = np.zeros((*y.shape[:-1], self.frame.problem.size + 2))
+        point[..., self.free], point[..., -2:] = y[..., : len(self.free)], y[..., -2:]
+        return point
+
+    def start_at(self, point: np.ndarray, own: Sequence[float], held: int) -> bool:
+        """Make `solver.start` the solution near these values, holding the axis `held`."""
+        start = self.solver.start
+        start.x[:], start.tangent[:] = [*point[self.free], *own, *point[-2:]], 0.0
+        start.tangent[held - 2] = 1.0
+        return begin(self.solver)
+
+    def follow(self) -> Path | None:
+        """The curve through `solver.start`, unless it has been traced."""
+        solver, track = self.solver, self.track
+        start, known = solver.start.x.copy(), track.count
+        if self._is_traced(start) or not begin(solver):
+            return None
+        curve = trace_both_ways(solver, track)
+        points, tangents, ends = track.points[curve.rows], track.tangents[curve.rows], curve.ends
+        tangents[curve.rows > curve.rows[-1]] *= -1
+        limits, axes = solver.limits, solver.limits.axes
+        low, high = limits.reach_low[axes], limits.reach_high[axes]
+        # Through a corner of the frame, a curve is on one edge and within rounding of the other.
+        clipped = np.clip(points[:, axes], low, high)
+        inside = np.isclose(points[:, axes], clipped, rtol=1e-12, atol=0.0).all(axis=1)
+        points[:, axes] = np.where(inside[:, None], clipped, points[:, axes])
+        if ends[0] == Stop.CLOSED:
+            inside &= np.arange(len(points)) <= self._once_round(points)
+        # A start on the last stretch before a junction was not recognised above.
+        count, track.count = track.count, known
+        if inside.sum() < 2 or self._is_traced(points[inside][inside.sum() // 2]):
+            return None
+        track.count = count
+        for stop, y in zip(ends, points[[0, -1]], strict=True):
+            if stop in FAILURES:
+                where = ", ".join(
+                    f"{name} = {value:.6g}"
+                    for name, value in zip(self.frame.names, y[-2:], strict=True)
+                )
+                self.frame.problem.warn(
+                    f"A {self.kind} curve could not be followed beyond {where}."
+                )
+        return Path(self, points[inside], tangents[inside], ends)
+
+    def _mirrored(self, y: np.ndarray) -> np.ndarray:
+        image = y.copy()
+        image[self._mirror] *= -1
+        return image
+
+    def _is_traced(self, y: np.ndarray) -> bool:
+        return len(not_yet_traced(self.solver, self.track, np.array([y, self._mirrored(y)]))) < 2
+
+    def _once_round(self, points: np.ndarray) -> int:
+        """A null vector that returns reversed makes the system go round a loop twice."""
+        image = self._mirrored(points[0])
+        if (image == points[0]).all() or len(not_yet_traced(self.solver, self.track, image)):
+            return len(points)
+        scale = np.hypot(image, self.solver.limits.floor)
+        row = int(np.abs((points - image) / scale).max(axis=1).argmin())
+        points[row] = image
+        return row
+
+    def between(
+        self, points: np.ndarray, tangents: np.ndarray, fraction: float
+    ) -> np.ndarray | None:
+        if fraction in (0.0, 1.0):
+            return points[int(fraction)]
+        self._pair.points[:], self._pair.tangents[:] = points, tangents
+        found = point_on_step(self.solver, self._pair, 1, fraction)
+        return self.solver.event.x.copy() if found else None

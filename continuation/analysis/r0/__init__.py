@@ -1,0 +1,47 @@
+"""R0, its threshold and the direction there, as numbers and on request in closed form."""
+
+from continuation.errors import NoDiseaseFreeState, UndefinedR0
+from continuation.model.model import Model
+from continuation.results.threshold import R0Result
+from continuation.solving import options
+from continuation.solving.problem import pose, require_model
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.threshold.result import full_result
+
+DEFAULT_TIME_LIMIT = 20.0
+_LONGEST_TIME_LIMIT = 1e6  # what every system's timers can hold
+
+
+def r0(
+    model: Model,
+    vary: str | None = None,
+    *,
+    state: str | None = None,
+    formula: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> R0Result:
+    """R0 at the model's values, and the threshold and its direction in the parameter `vary`.
+
+    `vary` is the model's transmission parameter by default. The coefficients a and b are scaled
+    so that the right null vector is 1 in `state`. With `formula`, SymPy has `time_limit` seconds
+    to find closed forms, and those that agree with the numbers are kept.
+    """
+    require_model(model)
+    options.require_epidemic(model)
+    name = model.r0_parameter if vary is None else options.parameter_name(model, vary)
+    seconds = min(options.positive(time_limit, "time_limit"), _LONGEST_TIME_LIMIT)
+    with pose(model, name) as problem:
+        shown = options.resting_state(problem.model, state)
+        try:
+            free_branch = DiseaseFreeBranch(problem, shown)
+        except NoDiseaseFreeState:
+            raise
+        except UndefinedR0 as reason:
+            problem.note(f"{reason}.")
+            return R0Result(model=model, vary=name, state=shown, **problem.remarks())
+        result = full_result(model, free_branch)
+        if formula:
+            from continuation.analysis.r0.formulas import with_closed_forms
+
+            return with_closed_forms(result, free_branch, seconds)
+        return result

@@ -1,0 +1,63 @@
+"""Expressions as a paper would print them: in a model file's syntax, and in LaTeX."""
+
+from collections import Counter
+
+import sympy
+from sympy.printing.str import StrPrinter
+
+from continuation.analysis.r0.symbolic.expressions import Equations, Expression
+
+# Finer fractions are printed as decimals.
+_LARGEST_DENOMINATOR = 10**6
+
+
+class _ModelText(StrPrinter):
+    def _print_Exp1(self, expression: Expression) -> str:
+        return "exp(1)"
+
+    def _print_Abs(self, expression: Expression) -> str:
+        return f"abs({self._print(expression.args[0])})"
+
+    def _print_Max(self, expression: Expression) -> str:
+        *others, text = map(self._print, expression.args)
+        for other in reversed(others):
+            text = f"max({other}, {text})"
+        return str(text)
+
+
+def printed(equations: Equations, expression: Expression) -> dict[str, str]:
+    shown = _upright(equations, _gathered(expression))
+    fractions = (x for x in shown.atoms(sympy.Rational) if x.q > _LARGEST_DENOMINATOR)
+    shown = shown.xreplace({x: sympy.Float(x, 15) for x in fractions})
+    names = {x: equations.task.latex[x.name] for x in equations.parameters}
+    return {"text": _ModelText().doprint(shown), "latex": sympy.latex(shown, symbol_names=names)}
+
+
+def _gathered(expression: Expression) -> Expression:
+    """With each multiplied-out sum split by its commonest symbol, and both parts in factors."""
+    if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
+        return expression
+    if expression.is_Add and not any(term.has(sympy.Add) for term in expression.args):
+        counts = Counter(x for term in expression.args for x in term.free_symbols)
+        commonest = min(counts, key=lambda x: (-counts[x], x.name), default=None)
+        if 1 < counts[commonest] < len(expression.args):
+            parts = expression.as_independent(commonest, as_Add=True)
+            return sympy.Add(*(_gathered(sympy.factor(part)) for part in parts))
+    return expression.func(*map(_gathered, expression.args))
+
+
+def _upright(equations: Equations, expression: Expression) -> Expression:
+    """With each negative factor turned round: (1 - p)*q, where SymPy has -(p - 1)*q."""
+    if expression.is_Add:
+        return sympy.Add(*(_upright(equations, term) for term in expression.args))
+    if not expression.is_Mul:
+        return expression
+    sign, factors = 1, []
+    for factor in expression.args:
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer:
+            if equations.number(base) < 0.0:
+                sign, base = sign * (-1) ** power, -base
+            factor = _upright(equations, base) ** power
+        factors.append(factor)
+    return sympy.Mul(sign, *factors)

@@ -1,0 +1,140 @@
+"""Which parameters matter: elasticities at the model's values, and PRCC over their ranges."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from continuation.analysis.sensitivity import elasticities
+from continuation.analysis.sensitivity.elasticities import Elasticities
+from continuation.analysis.sensitivity.quantities import sampled_critical_r0, sampled_state
+from continuation.equations.typography import normalise_name
+from continuation.errors import EpifoldError, InputError, NumericsError, unknown
+from continuation.model.model import Model
+from continuation.results.sensitivity import Failure, Sensitivity
+from continuation.solving import options
+from continuation.solving.problem import require_model
+from continuation.solving.sampling.draws import Sample, draw_sample
+from continuation.solving.sampling.outcomes import Outcomes
+from continuation.solving.sampling.prcc import least_samples
+from continuation.solving.sampling.r0_samples import r0_at
+from continuation.solving.sampling.statistics import prcc_fields, quantiles
+from continuation.structure.reduction import reduced
+
+R0, R0_CRITICAL = "r0", "r0_critical"
+
+
+def sensitivity(
+    model: Model,
+    of: str = R0,
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    fixed: Iterable[str] = (),
+    vary: str | None = None,
+) -> Sensitivity:
+    """The elasticities of "r0", "r0_critical", or a state at the endemic equilibrium.
+
+    With `samples`, also PRCC over a Latin hypercube of the parameters that have a range and are
+    not named in `fixed`. `vary` is the parameter in which R0^c is found.
+    """
+    require_model(model)
+    of, vary = _read_quantity(model, of, vary)
+    sample = None if samples is None else _draw(model, samples, seed, fixed)
+    try:
+        local = _elasticities(model, of, vary)
+    except EpifoldError as error:
+        if sample is None:
+            raise
+        # The samples may have an answer where the model's own values have none.
+        note = f"There are no elasticities at the model's own values: {str(error).split('; ')[0]}."
+        local = Elasticities(np.nan, np.zeros(0), (note,))
+    result = Sensitivity(
+        model=model,
+        of=of,
+        vary=vary,
+        value=float(local.value) if len(local.indices) else None,
+        elasticities=dict(zip(model.parameters, local.indices.tolist(), strict=False)),
+        notes=local.notes,
+        warnings=local.warnings,
+    )
+    return result if sample is None else _with_samples(result, sample, int(seed))
+
+
+def _read_quantity(model: Model, of: object, vary: str | None) -> tuple[str, str | None]:
+    name = normalise_name(str(of))
+    if name not in model.states and name.lower() in (R0, R0_CRITICAL):
+        name = name.lower()
+    if name in (R0, R0_CRITICAL):
+        options.require_epidemic(model)
+    elif name not in model.states:
+        raise InputError(f"of: {unknown('quantity', name, [R0, R0_CRITICAL, *model.states])}")
+    else:
+        options.resting_state(model, name, "of")
+    if not model.parameters:
+        raise InputError("parameters: the model has none; name its constants under [parameters]")
+    if name == R0_CRITICAL:
+        return name, options.parameter_name(model, options.R0 if vary is None else vary)
+    if vary is not None:
+        raise InputError("vary: it names the parameter of R0^c, so it goes with --of r0_critical")
+    return name, None
+
+
+def _draw(model: Model, samples: int, seed: int, fixed: Iterable[str]) -> Sample:
+    sample = draw_sample(model, samples, seed, fixed)
+    least = least_samples(len(sample.names))
+    if len(sample.values) < least:
+        raise InputError(
+            f"samples: {len(sample.values)} is too few; PRCC of {len(sample.names)} parameters "
+            f"needs at least {least}, and about 1,000 for narrow intervals"
+        )
+    return sample
+
+
+def _elasticities(model: Model, of: str, vary: str | None) -> Elasticities:
+    if vary is not None:
+        return elasticities.of_critical_r0(model, vary)
+    return elasticities.of_r0(model) if of == R0 else elasticities.of_state(model, of)
+
+
+def _outputs(model: Model, of: str, vary: str | None, sample: Sample) -> tuple[Outcomes, list[str]]:
+    if vary is not None:
+        return sampled_critical_r0(model, vary, sample.names, sample.values), []
+    if of == R0:
+        return r0_at(model, sample.names, sample.values), []
+    return sampled_state(reduced(model, sample.names), of, sample.names, sample.values)
+
+
+def _with_samples(result: Sensitivity, sample: Sample, seed: int) -> Sensitivity:
+    outcomes, notes = _outputs(result.model, result.of, result.vary, sample)
+    numbers, failures = outcomes.numbers, outcomes.failures.most_common()
+    if np.isnan(numbers).all():
+        raise NumericsError(
+            f"all {len(numbers):,} samples failed, mostly because {failures[0][0]}; "
+            "check the parameters' ranges"
+        )
+    correlations = prcc_fields(sample.names, sample.values, numbers)
+    return replace(
+        result,
+        samples=len(numbers),
+        seed=seed,
+        failed=outcomes.failures.total(),
+        failures=tuple(Failure(*each) for each in failures),
+        quantiles=quantiles(numbers),
+        draws=dict(zip(sample.names, sample.values.T, strict=True)),
+        outputs=numbers,
+        **correlations,
+        notes=(*result.notes, *sample.notes, *notes),
+        warnings=result.warnings + _warnings(outcomes, correlations["prcc"] is not None),
+    )
+
+
+def _warnings(outcomes: Outcomes, has_prcc: bool) -> tuple[str, ...]:
+    warnings = [
+        f"{count:,} of {len(outcomes.numbers):,} samples failed, and are left out of the PRCC and "
+        f"the distribution: {reason}."
+        for reason, count in outcomes.failures.most_common()
+    ]
+    if not has_prcc:
+        warnings.append("There is no PRCC: the output is constant, or too few samples have one.")
+    return tuple(warnings)

@@ -1,0 +1,76 @@
+"""R0^c and a state at equilibrium, for one set of values and for each of many samples."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from continuation.analysis.diagram import diagram
+from continuation.analysis.equilibria import equilibria
+from continuation.errors import InputError, NumericsError
+from continuation.model.model import Model
+from continuation.results.diagram import Diagram
+from continuation.results.equilibria import Equilibrium
+from continuation.solving.sampling.outcomes import Outcomes, for_each_sample
+from continuation.solving.threshold.disease_free import UNSTABLE
+
+
+def critical_diagram(model: Model, vary: str) -> tuple[Diagram, float]:
+    found = diagram(model, vary)
+    if found.threshold is None:
+        raise InputError(f"there is no R0^c, as no {vary} brings R0 to 1; choose another --vary")
+    if found.r0_critical is None:
+        raise InputError(
+            "there is no R0^c, as no endemic state exists below R0 = 1; use --of r0, or set "
+            "values at which the model is bistable"
+        )
+    return found, found.r0_critical
+
+
+def sampled_critical_r0(
+    model: Model, vary: str, names: Sequence[str], values: np.ndarray
+) -> Outcomes:
+    def measure(sample: Model) -> float:
+        found, critical = critical_diagram(sample, vary)
+        if set(found.warnings) - {UNSTABLE}:
+            raise NumericsError("the diagram is incomplete, so R0^c is in doubt")
+        return critical
+
+    return for_each_sample(model, names, values, measure)
+
+
+def settled_equilibrium(model: Model) -> tuple[Equilibrium, list[str]]:
+    """The endemic state with most infection, a stable one if possible; else the disease-free."""
+    found = equilibria(model)
+    endemic = [each for each in found if each.kind != "disease_free"]
+    candidates = endemic or list(found)
+    if not candidates:
+        raise NumericsError(f"there is no equilibrium to measure. {' '.join(found.warnings)}")
+    chosen = ([each for each in candidates if each.stable] or candidates)[-1]
+    remarks = []
+    if len(endemic) > 1:
+        which = "the largest stable one" if chosen.stable else "the largest"
+        remarks.append(f"Of {len(endemic)} equilibria to choose from, this is {which}.")
+    if not chosen.stable:
+        remarks.append("This equilibrium is unstable, so time courses do not settle on it.")
+    return chosen, remarks
+
+
+def sampled_state(
+    model: Model, state: str, names: Sequence[str], values: np.ndarray
+) -> tuple[Outcomes, list[str]]:
+    kinds: Counter[str] = Counter()
+
+    def measure(sample: Model) -> float:
+        chosen, _ = settled_equilibrium(sample)
+        kinds[chosen.kind if chosen.stable else "unstable"] += 1
+        return chosen.state[state]
+
+    outcomes = for_each_sample(model, names, values, measure)
+    meanings = {
+        "disease_free": f"there is no endemic state, and {state} takes its disease-free value",
+        "unstable": "the equilibrium is unstable",
+    }
+    return outcomes, [
+        f"In {kinds[k]:,} samples {text}." for k, text in meanings.items() if kinds[k]
+    ]

@@ -1,0 +1,131 @@
+"""Time courses: one, or a family in which one parameter takes several values."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Number
+from typing import Any, TypeVar
+
+import numpy as np
+
+from continuation.errors import EpifoldError, InputError, at, quoted
+from continuation.model.model import Model
+from continuation.readers import fields
+from continuation.results.simulation import Run, Simulation
+from continuation.solving import options
+from continuation.solving.problem import require_model
+from continuation.solving.time_course import integrate
+from continuation.structure.balance import unbalanced_note
+from continuation.structure.reduction import reading_of
+
+DEFAULT_TIMES = 1001
+MAX_VALUES = 100_000_000
+# A state this far below zero, as a share of its size, is not there by rounding.
+_NEGATIVE = 1e-7
+_Item = TypeVar("_Item")
+
+
+def simulate(
+    model: Model,
+    until: float,
+    *,
+    initial: Mapping[str, float | str] | None = None,
+    vary: str | None = None,
+    values: Iterable[float | str] | None = None,
+    times: int | Iterable[float] = DEFAULT_TIMES,
+    state: str | None = None,
+) -> Simulation:
+    """Integrate from time 0 to `until`. `initial` replaces some of the model's initial values.
+
+    With `vary`, there is one run for each of that parameter's `values`. `times` is a number of
+    evenly spaced output times, or the times themselves. `state` is the one that figures show.
+    """
+    require_model(model)
+    model = model.with_initial(**fields.table(initial, "initial"))
+    end = options.positive(until, "until")
+    if (vary is None) != (values is None):
+        raise InputError("a sweep needs a parameter and its values, as in --vary P --values 1,2,3")
+    if options.is_r0(model, vary):
+        raise InputError("vary: a sweep takes a parameter's values, not R0's; name the parameter")
+    name = None if vary is None else options.parameter_name(model, vary)
+    sweep: Sequence[float | None] = [None] if values is None else _numbers(values, "values")
+    shown = None if state is None and name is None else options.state_name(model, state)
+    time = _output_times(times, end, MAX_VALUES // (len(sweep) * len(model.states)))
+    runs = tuple(_run(model, time, name, value) for value in sweep)
+    return Simulation(
+        model=model,
+        until=end,
+        vary=name,
+        state=shown,
+        time=time,
+        runs=runs,
+        final=runs[0].final if name is None else None,
+        notes=_notes(model, runs),
+        warnings=_warnings(model, time, runs),
+    )
+
+
+def _numbers(given: Any, option: str) -> list[float]:
+    if isinstance(given, str | Mapping) or not np.iterable(given):
+        raise InputError(f"{option} must be a list of numbers, not {quoted(given)}")
+    with at(option):
+        numbers = [fields.number(each) for each in given]
+    if not numbers:
+        raise InputError(f"{option} is empty; give at least one number")
+    return numbers
+
+
+def _output_times(times: Any, end: float, most: int) -> np.ndarray:
+    if isinstance(times, Number):
+        return np.linspace(0.0, end, options.whole(times, "the number of times", 2, most))
+    given = np.unique([*_numbers(times, "times"), end])
+    if given[0] < 0.0 or given[-1] > end:
+        raise InputError(f"times must lie from 0 to until = {end:g}")
+    options.whole(len(given), "the number of times", 1, most)
+    return given
+
+
+def _run(model: Model, time: np.ndarray, vary: str | None, value: float | None) -> Run:
+    if vary is None or value is None:
+        course = integrate(model, time)
+    else:
+        try:
+            course = integrate(model.with_parameters(**{vary: value}), time)
+        except EpifoldError as error:
+            raise type(error)(f"at {vary} = {value:g}, {error}") from None
+
+    def by_name(column: Iterable[_Item]) -> dict[str, _Item]:
+        return dict(zip(model.states, column, strict=True))
+
+    return Run(
+        value=value,
+        states=by_name(course.states),
+        final=by_name(course.states[:, -1].tolist()),
+        peak=by_name(course.peak.tolist()),
+        peak_time=by_name(course.peak_time.tolist()),
+        steps=course.steps,
+        coarse=course.coarse,
+    )
+
+
+def _notes(model: Model, runs: Sequence[Run]) -> tuple[str, ...]:
+    unbalanced = reading_of(model).unbalanced if model.infected else []
+    notes = [unbalanced_note(unbalanced)] if unbalanced else []
+    if model.infected and not any(run[name].any() for run in runs for name in model.infected):
+        notes.append(
+            "The infected states start at 0 and stay there. Seed an infection with "
+            f"--initial {options.state_name(model)}=1; a state that is not given starts at 0."
+        )
+    if any(run.coarse for run in runs):
+        notes.append("Values below about 1e-13 of a state's initial size are not resolved.")
+    return tuple(notes)
+
+
+def _warnings(model: Model, time: np.ndarray, runs: Sequence[Run]) -> tuple[str, ...]:
+    for run in runs if model.infected else ():
+        for name, column in run.states.items():
+            below = np.flatnonzero(column < -_NEGATIVE * np.abs(column).max())
+            if len(below):
+                return (
+                    f"{name} is negative at t = {time[below[0]]:.6g}. Check its initial value, and "
+                    f"that each outflow vanishes with {name}.",
+                )
+    return ()

@@ -1,0 +1,1 @@
+"""The linear algebra of a step, on preallocated arrays."""

@@ -1,0 +1,150 @@
+"""The Newton system, bordered by one hyperplane: its factors, steps, tangent and determinant."""
+
+import math
+
+from continuation.compiler.jit import call, kernel
+from continuation.compiler.struct import Vector
+from continuation.engine.linear.dense import (
+    EPSILON,
+    factorise,
+    largest,
+    last_row_norm_of_inverse,
+    read_places,
+    substitute,
+)
+from continuation.engine.records import Point, Solver
+from continuation.engine.scaling import local_scale
+
+# A slope's sign is believed only this far above its estimated rounding error.
+NOISE_MARGIN = 16.0
+# The tangent's parameter component is checked against its noise below this size.
+NEARLY_VERTICAL = 1e-4
+
+
+@kernel
+def measure_scale(solver: Solver, x: Vector) -> None:
+    coordinates, floor, scale = solver.face.coordinates, solver.limits.floor, solver.linear.scale
+    for k in range(solver.face.count + 1):
+        scale[k] = local_scale(x[coordinates[k]], floor[coordinates[k]])
+
+
+@kernel
+def assemble_row(solver: Solver, row: int) -> None:
+    """One row of the scaled Jacobian, weighted by the size of its equation's terms."""
+    system, face, linear = solver.system, solver.face, solver.linear
+    count, coordinates, scale, out = face.count, face.coordinates, linear.scale, linear.matrix[row]
+    state = coordinates[row]
+    total = face.total_in_row[state]
+    if total >= 0:
+        slopes, size = face.totals[total], 0.0
+        out[count] = 0.0
+    else:
+        slopes, size = system.jacobian[state], system.magnitudes[state]
+        out[count] = system.sensitivities[state] * scale[count]
+    size += abs(out[count])
+    for k in range(count):
+        out[k] = slopes[coordinates[k]] * scale[k]
+        size += abs(out[k])
+    weight = 1.0 / size if size != 0.0 else 1.0
+    for k in range(count + 1):
+        out[k] *= weight
+    linear.row_weights[row] = weight
+
+
+@kernel
+def residual(solver: Solver, x: Vector, state: int) -> float:
+    """The equation of `state` at x, or the conserved total that stands in for it."""
+    total = solver.face.total_in_row[state]
+    if total < 0:
+        return float(solver.system.rates[state])
+    size, coefficients = solver.system.size, solver.face.totals[total]
+    value = -coefficients[size]
+    for i in range(size):
+        value += coefficients[i] * x[i]
+    return float(value)
+
+
+@kernel
+def is_unrolled(solver: Solver) -> bool:
+    return solver.linear.unrolled_step != 0 and solver.face.count == solver.system.size
+
+
+@kernel
+def refactorise(solver: Solver, point: Point) -> bool:
+    """Leave the inverse's last column, which lies along the branch, in `linear.spare`."""
+    face, linear = solver.face, solver.linear
+    count = face.count
+    measure_scale(solver, point.x)
+    if linear.has_places and is_unrolled(solver):
+        call(linear.unrolled_factorise, (solver, point.tangent, point.x, point.x))
+        if linear.pivots_held:
+            return True
+    for row in range(count):
+        assemble_row(solver, row)
+    for k in range(count + 1):
+        linear.matrix[count, k] = point.tangent[face.coordinates[k]]
+    linear.has_places = False
+    if not factorise(linear.matrix, count + 1, linear.pivots):
+        return False
+    linear.exchange_sign = read_places(linear.pivots, count + 1, linear.places)
+    linear.has_places = is_unrolled(solver)
+    for k in range(count + 1):
+        linear.order[linear.places[k]] = k
+        linear.spare[k] = 1.0 if k == linear.places[count] else 0.0
+    substitute(linear.matrix, count + 1, linear.spare)
+    return True
+
+
+@kernel
+def read_tangent(solver: Solver, point: Point) -> None:
+    """Take the tangent and the determinant from a new factorisation."""
+    face, linear = solver.face, solver.linear
+    count, lu, z = face.count, linear.matrix, linear.spare
+    squares = 0.0
+    for k in range(count + 1):
+        squares += z[k] * z[k]
+    length = math.sqrt(squares)
+    shrink = 1.0 / length
+    reversed_slope = z[count] * point.tangent[solver.system.size] <= 0.0
+    for k in range(count + 1):
+        point.tangent[face.coordinates[k]] = z[k] * shrink
+    _read_determinant(solver, point, length)
+    point.noise = 0.0
+    if reversed_slope or abs(z[count]) < NEARLY_VERTICAL * length:
+        # The parameter itself is no more exact than its scale, however well it is determined.
+        point.noise = NOISE_MARGIN * EPSILON * max(last_row_norm_of_inverse(lu, count + 1, z), 1.0)
+
+
+@kernel
+def _read_determinant(solver: Solver, point: Point, length: float) -> None:
+    """Scaled so that it gives det J when multiplied by the tangent's parameter component."""
+    linear, count = solver.linear, solver.face.count
+    # The pivots are stored as reciprocals.
+    product, logarithm = linear.exchange_sign * linear.matrix[count, count] / length, 0.0
+    for k in range(count):
+        product *= linear.matrix[k, k] * linear.row_weights[k] * linear.scale[k]
+        if not 1e-100 < abs(product) < 1e100:
+            logarithm += math.log(abs(product))
+            product = math.copysign(1.0, product)
+    point.orientation = 1 if product > 0.0 else -1
+    point.log_determinant = -logarithm - math.log(abs(product))
+
+
+@kernel
+def solve_step(solver: Solver, x: Vector) -> None:
+    """Solve with the present factorisation for the correction, which goes in `linear.right`."""
+    face, linear = solver.face, solver.linear
+    count, step, residuals = face.count, linear.right, solver.system.rates
+    if face.independent < solver.system.size:
+        residuals = linear.residuals
+        for k in range(count):
+            residuals[k] = residual(solver, x, face.coordinates[k])
+    if is_unrolled(solver):
+        call(linear.unrolled_step, (solver, residuals, x, x))
+        return
+    for k in range(count + 1):
+        row = linear.order[k]
+        step[k] = -residuals[row] * linear.row_weights[row] if row < count else 0.0
+    linear.misfit = largest(step, count + 1)
+    substitute(linear.matrix, count + 1, step)
+    linear.step_size = largest(step, count + 1)

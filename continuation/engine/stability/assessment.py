@@ -1,0 +1,184 @@
+"""Stability at every point: a cheap count, and a full spectrum where it changes or loses digits."""
+
+import math
+
+from continuation.compiler.jit import call, entry, kernel
+from continuation.engine.faces import measure_growth
+from continuation.engine.linear.dense import EPSILON, copy, fill
+from continuation.engine.records import Point, Solver
+from continuation.engine.stability.drift import has_drifted_little, match_determinant, match_trace
+from continuation.engine.stability.routh import (
+    characteristic_polynomial,
+    reduce_to_hessenberg,
+    routh_ratios,
+)
+from continuation.engine.stability.spectrum import find_spectrum, load_jacobian
+
+# Beyond this degree a polynomial's coefficients no longer determine its roots.
+MAX_ROUTH_SIZE = 32
+
+
+@kernel
+def _determinant_sign(solver: Solver, point: Point, size: int) -> int:
+    """The sign of det(-J), from the factorisation that also finds folds and crossings."""
+    sign = point.orientation * point.turning * (1 if size % 2 == 0 else -1)
+    return sign if sign != 0 else 1
+
+
+@kernel
+def _routh_unrolled(solver: Solver, point: Point) -> bool:
+    spectrum, system = solver.spectrum, solver.system
+    matrix, scale = system.jacobian, solver.linear.scale
+    if spectrum.unrolled_size < system.size:
+        load_jacobian(solver)
+        matrix, scale = spectrum.matrix, spectrum.ones
+    spectrum.stride = matrix.shape[1]
+    call(spectrum.unrolled_routh, (solver, matrix, scale, point.dampings))
+    return spectrum.pivots_held
+
+
+@kernel
+def _routh(solver: Solver, point: Point, size: int, determinant: float) -> float:
+    """Put Routh's ratios in `dampings`. Return the constant term that `determinant` replaced."""
+    spectrum = solver.spectrum
+    unrolled = 0 < size == spectrum.unrolled_size and solver.face.count == solver.system.size
+    spectrum.constant = determinant
+    if unrolled and spectrum.has_order and _routh_unrolled(solver, point):
+        return spectrum.constant
+    reduce_to_hessenberg(spectrum.matrix, load_jacobian(solver), spectrum.order)
+    spectrum.has_order = unrolled
+    characteristic_polynomial(spectrum.matrix, size, spectrum.table)
+    coefficients = spectrum.table[size]
+    constant, coefficients[0] = coefficients[0], determinant
+    routh_ratios(coefficients, size, point.dampings)
+    return float(constant)
+
+
+@kernel
+def _count_cheaply(solver: Solver, point: Point) -> bool:
+    """False where the count cannot be trusted."""
+    spectrum, size = solver.spectrum, solver.face.independent
+    if size > MAX_ROUTH_SIZE:
+        reduce_to_hessenberg(spectrum.matrix, load_jacobian(solver), spectrum.order)
+        return _count_by_drift(solver, point)
+    bordered = math.exp(point.log_determinant)
+    slope = max(abs(point.tangent[solver.system.size]), EPSILON)
+    determinant = _determinant_sign(solver, point, size) * bordered * slope
+    # The constant term is the first to lose digits, and LU gives it independently.
+    constant = _routh(solver, point, size, determinant)
+    if not abs(constant - determinant) < (1e-3 * slope + 1e-11) * bordered < math.inf:
+        return False
+    unstable, column_sign, pair_sign = 0, 1, 1
+    for k in range(size):
+        if not 0.0 < abs(point.dampings[k]) < math.inf:
+            return False
+        if point.dampings[k] < 0.0:
+            unstable, column_sign = unstable + 1, -column_sign
+        if k < size - 1:
+            pair_sign *= column_sign
+    # The slope is watched by itself. Left in, it would make a pitchfork a double zero.
+    point.dampings[size - 1] /= slope
+    point.unstable, point.pair_sign, point.from_spectrum = unstable, pair_sign, False
+    return True
+
+
+@kernel
+def _read_spectrum(solver: Solver, point: Point, size: int) -> None:
+    """The pair sign, and the distances to the axis of the nearest eigenvalues of each sort."""
+    real, imaginary, nearest = solver.spectrum.real, solver.spectrum.imaginary, point.dampings
+    fill(nearest, math.inf)
+    pair_sign = 1
+    for i in range(size):
+        sort = 0 if imaginary[i] == 0.0 else 1 if real[i] < 0.0 else 2
+        if abs(real[i]) < abs(nearest[sort]):
+            nearest[sort] = -real[i]
+        if imaginary[i] > 0.0 and real[i] > 0.0:
+            pair_sign = -pair_sign
+        for j in range(i if imaginary[i] == 0.0 else 0):
+            if imaginary[j] == 0.0 and real[i] + real[j] > 0.0:
+                pair_sign = -pair_sign
+    nearest[0] /= max(abs(point.tangent[solver.system.size]), EPSILON)
+    point.pair_sign, point.from_spectrum = pair_sign, True
+
+
+@kernel
+def _count_by_drift(solver: Solver, point: Point) -> bool:
+    spectrum, size = solver.spectrum, solver.spectrum.count
+    slope = max(abs(point.tangent[solver.system.size]), EPSILON)
+    sign, logarithm = (
+        _determinant_sign(solver, point, size),
+        point.log_determinant + math.log(slope),
+    )
+    match_trace(spectrum)
+    if not (match_determinant(spectrum, sign, logarithm) and has_drifted_little(spectrum)):
+        return False
+    point.unstable = 0
+    for i in range(size):
+        point.unstable += spectrum.real[i] > 0.0
+    _read_spectrum(solver, point, size)
+    return True
+
+
+@kernel
+def _count_by_spectrum(solver: Solver, point: Point, expected: int) -> bool:
+    """Eigenvalues within rounding of the axis are counted so as to come nearest to `expected`."""
+    if not find_spectrum(solver):
+        return False
+    size, real, errors = solver.spectrum.count, solver.spectrum.real, solver.spectrum.errors
+    surely, possibly = 0, 0
+    for i in range(size):
+        surely += real[i] > errors[i]
+        possibly += real[i] >= -errors[i]
+    odd = 1 if _determinant_sign(solver, point, size) < 0 else 0
+    unstable = min(max(expected, surely), possibly)
+    if unstable % 2 != odd and surely < possibly:
+        unstable += -1 if unstable > surely else 1
+    copy(real, solver.spectrum.reference[0])
+    copy(solver.spectrum.imaginary, solver.spectrum.reference[1])
+    point.unstable = unstable
+    _read_spectrum(solver, point, size)
+    return True
+
+
+@entry
+def assess(solver: Solver, point: Point, before: Point) -> bool:
+    """Find the stability of a point that was just corrected. `before` is its neighbour.
+
+    With a negative `before.unstable` there is no neighbour, and doubt counts as unstable.
+    """
+    slope = point.tangent[solver.system.size]
+    point.turning = before.turning if abs(slope) <= point.noise else 1 if slope > 0.0 else -1
+    if not solver.limits.equilibria:
+        return True
+    measure_growth(solver, point, before)
+    if solver.face.count == 0:
+        point.unstable, point.pair_sign, solver.spectrum.count = 0, 1, 0
+        return True
+    if before.unstable < 0:
+        return _count_by_spectrum(solver, point, solver.face.count)
+    if _count_cheaply(solver, point) and abs(point.unstable - before.unstable) < 2:
+        return True
+    return _count_by_spectrum(solver, point, before.unstable)
+
+
+@kernel
+def ranked_real_part(solver: Solver, rank: int) -> float:
+    """At the point last corrected, the real part that `rank` others exceed."""
+    if not find_spectrum(solver):
+        return math.nan
+    size, real = solver.spectrum.count, solver.spectrum.real
+    for i in range(min(rank + 1, size)):
+        for j in range(i + 1, size):
+            if real[j] > real[i]:
+                real[i], real[j] = real[j], real[i]
+    return float(real[rank])
+
+
+@kernel
+def is_stable(solver: Solver, point: Point, subspace_only: bool) -> bool:
+    face = solver.face
+    for group in range(face.groups):
+        counts = solver.system.subspace[face.members[face.group_starts[group]]] or not subspace_only
+        if counts and point.growth[group] > 0.0:
+            return False
+    return point.unstable == 0

@@ -1,0 +1,1 @@
+"""Expression graphs: parsing, derivatives, printing, and the kernels compiled from them."""

@@ -1,0 +1,70 @@
+"""Expression graphs as text that the parser reads back."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+from continuation.equations.graph import Node, fold, ordered
+
+_SUM, _PRODUCT, _SIGN, _POWER, _ATOM = range(5)
+_INFIX = {
+    "add": (" + ", _SUM),
+    "sub": (" - ", _SUM),
+    "mul": ("*", _PRODUCT),
+    "div": ("/", _PRODUCT),
+    "pow": ("^", _POWER),
+}
+_Printed = tuple[str, int]
+
+# Past these, a subexpression is printed once, as a definition.
+_LONGEST_REPEATED = 60
+_LONGEST = 4000
+_MOST_BRACKETS = 100
+
+
+def number_text(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def to_text(roots: Sequence[Node], names: Mapping[Node, str]) -> list[str]:
+    """Print `roots`. `names` must name each input, and may name any other node."""
+    return [text for text, _ in fold(roots, lambda node, args: _print(node, args, names))]
+
+
+def to_definitions(
+    roots: Sequence[Node], names: Mapping[Node, str]
+) -> tuple[list[str], dict[str, str]]:
+    """Print `roots`, and the definitions that keep the text as small as the graph."""
+    uses = Counter(arg for node in ordered(roots) for arg in node.args)
+    taken = set(names.values())
+    free_names = (f"term_{i}" for i in count(1) if f"term_{i}" not in taken)
+    definitions: dict[str, str] = {}
+
+    def rule(node: Node, args: list[_Printed]) -> _Printed:
+        text, level = _print(node, args, names)
+        is_long = len(text) > (_LONGEST_REPEATED if uses[node] > 1 else _LONGEST)
+        if not (args and uses[node] and (is_long or text.count("(") > _MOST_BRACKETS)):
+            return text, level
+        name = next(free_names)
+        definitions[name] = text
+        return name, _ATOM
+
+    return [text for text, _ in fold(roots, rule)], definitions
+
+
+def _print(node: Node, args: list[_Printed], names: Mapping[Node, str]) -> _Printed:
+    if node.op == "constant":
+        return number_text(node.value), _ATOM if node.value >= 0 else _SIGN
+    if node in names:
+        return names[node], _ATOM
+    if node.op == "neg":
+        return "-" + _bracketed(args[0], _POWER), _SIGN
+    if node.op not in _INFIX:
+        return f"{node.op}({', '.join(text for text, _ in args)})", _ATOM
+    symbol, level = _INFIX[node.op]
+    left = _bracketed(args[0], _ATOM if node.op == "pow" else level)
+    return left + symbol + _bracketed(args[1], level + 1), level
+
+
+def _bracketed(printed: _Printed, least: int) -> str:
+    return printed[0] if printed[1] >= least else f"({printed[0]})"

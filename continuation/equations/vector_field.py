@@ -1,0 +1,100 @@
+"""A model's equations as graphs: all of it that does not depend on parameter values."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+from continuation.compiler.cache import digest
+from continuation.equations import graph
+from continuation.equations.graph import Node
+from continuation.equations.parser import parse
+from continuation.equations.printing import to_text
+from continuation.errors import InputError, at
+
+MAX_STATES = 1000
+# The parameter that multiplies each member of a `transmission` list.
+TRANSMISSION_SCALE = "transmission_scale"
+
+
+class VectorField:
+    """Shared by a model and its copies with other values, so that they compile once."""
+
+    def __init__(
+        self,
+        equations: Mapping[str, str],
+        definitions: Mapping[str, str],
+        new_infections: Mapping[str, str],
+        parameters: Sequence[str],
+        terms: Sequence[tuple[str, str]] = (),
+        scaled: Sequence[str] = (),
+    ) -> None:
+        """`terms` are parts of the equations, each after the place to name if it is at fault."""
+        if len(equations) > MAX_STATES:
+            raise InputError(f"equations: {len(equations):,} states; the limit is {MAX_STATES:,}")
+        _refuse_clashes(
+            {"state": list(equations), "parameter": parameters, "definition": list(definitions)}
+        )
+        self.states = {name: index for index, name in enumerate(equations)}
+        self.parameters = {name: index for index, name in enumerate(parameters)}
+        self.scope = {name: graph.variable(graph.STATE, i) for name, i in self.states.items()}
+        self.scope |= {n: graph.variable(graph.PARAMETER, i) for n, i in self.parameters.items()}
+        self.inputs = dict(self.scope)
+        self.scope |= {name: self.scope[name] * self.scope[TRANSMISSION_SCALE] for name in scaled}
+        self._define(definitions)
+        for place, text in terms:
+            self._build(place, text)
+        self.rates = [self._build(f"equation {name}", text) for name, text in equations.items()]
+        self.new_infections = {
+            self.states[name]: self._build(f"new_infections {name}", text)
+            for name, text in new_infections.items()
+        }
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for models whose equations differ only in names."""
+        return digest(len(self.parameters), graph.listing(self.rates))
+
+    def rewritten(self, states: Sequence[str], rates: Sequence[Node]) -> "VectorField":
+        """Other equations in the same parameters."""
+        twin = copy.copy(self)
+        twin.__dict__.pop("key", None)
+        twin.states = {name: index for index, name in enumerate(states)}
+        twin.inputs = {name: self.inputs[name] for name in self.parameters}
+        twin.inputs |= {name: graph.variable(graph.STATE, i) for name, i in twin.states.items()}
+        twin.scope, twin.rates, twin.new_infections = twin.inputs, list(rates), {}
+        return twin
+
+    def text_of(self, nodes: Sequence[Node]) -> list[str]:
+        """Print expressions in the model's own names."""
+        named = [*self.inputs.items(), *self.scope.items()]
+        return to_text(nodes, {node: name for name, node in reversed(named)})
+
+    def _build(self, place: str, text: str) -> Node:
+        with at(place):
+            return parse(text).build(self.scope)
+
+    def _define(self, definitions: Mapping[str, str]) -> None:
+        parsed = {}
+        for name, text in definitions.items():
+            with at(f"definition {name}"):
+                parsed[name] = parse(text)
+        uses = {name: [n for n in each.names if n in parsed] for name, each in parsed.items()}
+        try:
+            order = list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = " -> ".join(reversed(error.args[1]))
+            raise InputError(f"definitions: these use each other in a cycle: {cycle}") from None
+        # Known from the start, so that a misspelt one can be suggested.
+        self.scope |= dict.fromkeys(order, graph.ZERO)
+        for name in order:
+            with at(f"definition {name}"):
+                self.scope[name] = parsed[name].build(self.scope)
+
+
+def _refuse_clashes(names_by_kind: Mapping[str, Sequence[str]]) -> None:
+    kinds: dict[str, str] = {}
+    for kind, names in names_by_kind.items():
+        for name in names:
+            if kinds.setdefault(name, kind) != kind:
+                raise InputError(f"{kind} {name}: the name is also a {kinds[name]}; rename one")

@@ -1,0 +1,1 @@
+"""What the questions share. `problem.pose` binds a model to the engine."""

@@ -1,0 +1,1 @@
+"""Trace all the branches of equilibria in one parameter, and refine their special points."""

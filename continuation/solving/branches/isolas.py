@@ -1,0 +1,140 @@
+"""Branches that touch no other: search across the window, and trace whatever is new."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from continuation.engine.records import Mark
+from continuation.solving import seeds
+from continuation.solving.branches.branch_set import BranchSet
+from continuation.solving.window import Reach, Window
+
+STARTS, DISEASE_FREE_STARTS = 128, 8
+# With nothing but the disease-free branch to go by, more starts are needed.
+BLIND_STARTS = 256
+MAX_ROUNDS, QUIET_ROUNDS, _THOROUGH = 10, 3, 4
+# With more separate branches than this, the least of them are too small to be sure of.
+MANY_SEPARATE = 8
+_FEW_STATES, _SEVERAL_FOLDS, _SLICES = 9, 4, 32
+_FOLD, _CORNER_FOLD = Mark.FOLD.value, Mark.CORNER_FOLD.value
+# Beyond the window, the search covers this factor round the values of interest.
+BEYOND = 1e2
+
+
+def search_for_branches(branch_set: BranchSet, window: Window | None) -> None:
+    problem, reach = branch_set.problem, branch_set.reach
+    faces = seeds.faces(problem)
+    if reach.floor and not any(face.all() for face in faces):
+        # Which states are fed may change with the parameter's sign.
+        faces.append(np.ones(problem.size + 1))
+    quiet = finds = 0
+    for attempt in range(MAX_ROUNDS):
+        known = len(branch_set.curves)
+        thorough = _may_have_many(branch_set, finds)
+        branch_set.grow_from(_search(branch_set, window, faces, attempt, thorough), searched=True)
+        if branch_set.is_full:
+            return
+        quiet = quiet + 1 if len(branch_set.curves) == known else 0
+        finds += len(branch_set.curves) - known if known else 0
+        if quiet >= (QUIET_ROUNDS if thorough and finds <= MANY_SEPARATE else 1):
+            break
+    if finds > MANY_SEPARATE or not quiet:
+        problem.warn(
+            "The model has many branches that touch no other, so some may be missing. Study fewer "
+            "strains or patches at a time, or call `equilibria` at the values that matter."
+        )
+
+
+def _may_have_many(branch_set: BranchSet, finds: int) -> bool:
+    """Separate branches come in numbers, as where each of several patches is bistable."""
+    return finds > 1 or (
+        branch_set.problem.size > _FEW_STATES and len(_fold_values(branch_set)) > 0
+    )
+
+
+def _search(
+    branch_set: BranchSet,
+    window: Window | None,
+    faces: list[np.ndarray],
+    attempt: int,
+    thorough: bool,
+) -> np.ndarray:
+    problem, reach, anchors = branch_set.problem, branch_set.reach, _anchors(branch_set)
+
+    def starts_on(face: np.ndarray) -> np.ndarray:
+        count = _count(branch_set, face) * (_THOROUGH if thorough else 1)
+        starts = seeds.scatter(problem, anchors, count, attempt, face)
+        starts[:, -1] = start_values(reach, window, count, attempt)
+        return starts
+
+    found = [seeds.solve_from(problem, starts_on(face), roam=True) for face in faces]
+    if not problem.epidemic:
+        starts = starts_on(np.ones(problem.size + 1))
+        found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
+    if len(folds := _fold_values(branch_set)) >= _SEVERAL_FOLDS:
+        found.append(seeds.solve_from(problem, _recombined(branch_set, folds, attempt)))
+    points = np.concatenate(found) if found else anchors[:0]
+    values = points[:, -1]
+    wanted = (values > reach.low) & (values < reach.high)
+    if not problem.epidemic:
+        # Equilibria at a negative rate lead to branches that mean nothing.
+        wanted &= ~np.fromiter(map(reach.is_far, values.tolist()), bool)
+    return points.compress(wanted, axis=0)
+
+
+def _fold_values(branch_set: BranchSet) -> np.ndarray:
+    track = branch_set.problem.track
+    marks = track.marks[: track.count]
+    return track.points[: track.count, -1][(marks == _FOLD) | (marks == _CORNER_FOLD)]
+
+
+def _recombined(branch_set: BranchSet, folds: np.ndarray, attempt: int) -> np.ndarray:
+    """From the traced equilibria at values between folds."""
+    track, generator = branch_set.problem.track, np.random.default_rng(attempt)
+    points, ends, starts = track.points[: track.count], np.sort(folds), []
+    is_step = track.lengths[1 : track.count] > 0.0
+    for value in generator.permutation((ends[1:] + ends[:-1]) / 2)[:_SLICES]:
+        rows = np.flatnonzero(np.diff(points[:, -1] > value) & is_step)
+        before, after = points[rows], points[rows + 1]
+        share = (value - before[:, -1:]) / (after[:, -1:] - before[:, -1:])
+        if len(rows) > 2:
+            starts.append(seeds.recombined(before + share * (after - before), STARTS, generator))
+    return np.vstack([points[:0], *starts])
+
+
+def _anchors(branch_set: BranchSet) -> np.ndarray:
+    problem, (low, high) = branch_set.problem, branch_set.reach.core
+    traced = problem.track.points[: problem.track.count]
+    values = traced[:, -1]
+    traced = traced.compress((values >= min(low, low / BEYOND)) & (values <= high), axis=0)
+    return traced if len(traced) else problem.initial[None]
+
+
+def _count(branch_set: BranchSet, face: np.ndarray) -> int:
+    problem = branch_set.problem
+    if not problem.epidemic:
+        return BLIND_STARTS
+    if not problem.has_infection(face):
+        return DISEASE_FREE_STARTS
+    return BLIND_STARTS if all(curve.disease_free for curve in branch_set.curves) else STARTS
+
+
+@lru_cache(maxsize=64)
+def _shares(count: int, attempt: int) -> np.ndarray:
+    """Evenly spread numbers in [0, 1)."""
+    return (0.618033988749895 * (1 + attempt * count + np.arange(count))) % 1.0
+
+
+def start_values(reach: Reach, window: Window | None, count: int, attempt: int) -> np.ndarray:
+    """The parameter at each start. Two in three lie inside a linear window."""
+    shares, (low, high) = _shares(count, attempt), reach.core
+    values, wide = np.empty(count), slice(None)
+    if window and not window.logarithmic:
+        values, wide = window.low + shares * (window.high - window.low), slice(None, None, 3)
+    if reach.floor:
+        margin = 0.0 if window else 3 * max(high, -low, reach.floor)
+        low, high = low - margin * (low <= 0.0), high + margin
+        values[wide] = low + shares[wide] * (high - low)
+    else:
+        values[wide] = low / BEYOND * (high / low * BEYOND**2) ** shares[wide]
+    return values

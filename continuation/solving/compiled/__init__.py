@@ -1,0 +1,1 @@
+"""The shared parts that know epidemiology and run in numba."""

@@ -1,0 +1,144 @@
+"""Whether a point is an equilibrium, judged afresh from the equations. See `solving.gate`."""
+
+import math
+
+from continuation.compiler.jit import entry, kernel
+from continuation.compiler.struct import Indices, Matrix, Vector
+from continuation.engine.faces import enter_face
+from continuation.engine.linear.dense import EPSILON, copy
+from continuation.engine.newton import ROUNDING, evaluate, newton_step_at, run_at
+from continuation.engine.records import Solver, Track
+from continuation.engine.scaling import local_scale
+
+SOUND, FALSE, UNDEFINED = range(3)
+# Of a rate against the size of its terms; against those that do not cancel within themselves; and
+# of Newton's step against the point's own size.
+_RESIDUAL, _UNCANCELLED, _STEP = 1e-7, 1e-6, 1e-6
+# With a smaller pivot, rounding alone could move the point by more than that step.
+_LEAST_PIVOT = 1e-10
+_SHRINKING = 1e-2
+# A state below this share of its floor is what Newton's method has left of zero.
+NEGLIGIBLE = 1e-7
+
+
+@kernel
+def _judge_rates(solver: Solver, x: Vector, slack: bool) -> int:
+    """With `slack`, a coordinate below its floor is only as exact as the floor."""
+    system, floor = solver.system, solver.limits.floor
+    size, out, verdict = system.size, system.probe_output, SOUND
+    run_at(system, system.probe, x, out)
+    for i in range(size):
+        rate, terms, uncancelled = abs(out[i]), out[2 * size + i], out[3 * size + i]
+        if not rate < math.inf:
+            return UNDEFINED
+        for j in range(size + 1 if slack else 0):
+            slope = system.jacobian[i, j] if j < size else system.sensitivities[i]
+            if abs(x[j]) < floor[j] and abs(slope) < math.inf:
+                rate -= _STEP * abs(slope) * floor[j]
+        is_small = rate <= _RESIDUAL * terms < math.inf
+        if rate > 0.0 and not (is_small and not 0.0 < _UNCANCELLED * uncancelled < rate):
+            verdict = FALSE
+    return verdict
+
+
+@kernel
+def _keeps_totals(solver: Solver, x: Vector) -> bool:
+    size = solver.system.size
+    for t in range(len(solver.system.totals)):
+        row = solver.system.totals[t]
+        misfit, terms = -row[size], 0.0
+        for i in range(size):
+            misfit += row[i] * x[i]
+            terms += abs(row[i]) * local_scale(x[i], solver.limits.floor[i])
+        if not abs(misfit) <= _STEP * terms:
+            return False
+    return True
+
+
+@kernel
+def _is_pinned_down(solver: Solver, x: Vector, tangent: Vector) -> bool:
+    """Whether a regular solution lies within a short Newton step, whatever rounding does."""
+    linear, point = solver.linear, solver.edge
+    copy(x, point.x)
+    copy(tangent, point.tangent)
+    linear.has_places = False
+    if not (enter_face(solver, x, solver.system.nonnegative) and newton_step_at(solver, point)):
+        return False
+    for i in range(solver.system.size):
+        if not (
+            solver.face.free[i]
+            or abs(solver.system.rates[i]) <= _RESIDUAL * solver.system.magnitudes[i]
+        ):
+            return False
+    # The pivots are stored as reciprocals.
+    for k in range(solver.face.count + 1):
+        if not abs(linear.matrix[k, k]) < 1.0 / _LEAST_PIVOT:
+            return False
+    return linear.step_size < _STEP and _next_step_is_shorter(solver)
+
+
+@kernel
+def _next_step_is_shorter(solver: Solver) -> bool:
+    """A step is also short where the rates are merely steep, as sin(x^2) is at a large x."""
+    linear, point, first = solver.linear, solver.edge, solver.linear.step_size
+    for k in range(solver.face.count + 1):
+        point.x[solver.face.coordinates[k]] += linear.right[k] * linear.scale[k]
+    if not newton_step_at(solver, point):
+        return False
+    return linear.misfit <= ROUNDING or linear.step_size <= max(_SHRINKING * first, ROUNDING)
+
+
+@entry
+def judge(solver: Solver, x: Vector, tangent: Vector) -> int:
+    """States that are zero but for rounding are made zero, if the point is then as good.
+
+    If the rates are then undefined, so is the point.
+    """
+    system, rounded, changed = solver.system, solver.offset, False
+    if not _keeps_totals(solver, x):
+        return FALSE
+    for i in range(0 if system.nonnegative else system.size):
+        is_negligible = 0.0 < abs(x[i]) < NEGLIGIBLE * solver.limits.floor[i]
+        rounded[i], changed = 0.0 if is_negligible else x[i], changed or is_negligible
+    rounded[system.size] = x[system.size]
+    at_zero = _judge_rates(solver, rounded, False) if changed else FALSE
+    if at_zero == SOUND:
+        for i in range(system.size):
+            x[i] = rounded[i]
+        return SOUND
+    verdict = _judge_rates(solver, x, False)
+    if verdict == SOUND:
+        return SOUND
+    if at_zero == UNDEFINED:
+        return UNDEFINED
+    if verdict == UNDEFINED:
+        return FALSE
+    evaluate(system, x)
+    if _judge_rates(solver, x, True) == SOUND or _is_pinned_down(solver, x, tangent):
+        return SOUND
+    return FALSE
+
+
+@entry
+def judge_rows(
+    solver: Solver, points: Matrix, tangents: Matrix, rows: Indices, out: Indices
+) -> int:
+    """Give each of `rows` its verdict, and return how many are not sound."""
+    count = 0
+    for k in range(len(rows)):
+        out[k] = judge(solver, points[rows[k]], tangents[rows[k]])
+        count += out[k] != SOUND
+    return count
+
+
+@entry
+def turns_clearly(solver: Solver, track: Track, row: int) -> bool:
+    """Whether both neighbours of a fold lie on one side of it, by more than rounding."""
+    last = solver.system.size
+    if row + 1 >= track.count or not track.lengths[row + 1] > 0.0:
+        return False
+    value = track.points[row, last]
+    noise = max(track.errors[row], 2 * EPSILON) * local_scale(value, solver.limits.floor[last])
+    before, after = track.points[row - 1, last] - value, track.points[row + 1, last] - value
+    is_singular = abs(track.tangents[row, last]) < _STEP
+    return is_singular and (min(before, after) > noise or max(before, after) < -noise)

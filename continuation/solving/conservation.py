@@ -1,0 +1,97 @@
+"""Find the totals that a model conserves, and hold them at their initial values."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from continuation.equations import graph
+from continuation.equations.vector_field import VectorField
+from continuation.errors import InputError
+from continuation.solving.compiled.regularity import least_singular_value
+from continuation.solving.problem import Problem
+from continuation.structure.totals import conserved
+
+# A scaled Jacobian with no smaller singular value has no conserved total.
+_REGULAR = 1e-10
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Coefficients of what is conserved always, and of what is conserved without infection."""
+
+    always: np.ndarray
+    without_infection: np.ndarray
+    is_outbreak: bool = False
+
+    @property
+    def continuum(self) -> bool:
+        """Whether the disease-free states form a continuum even with the totals fixed."""
+        return self.is_outbreak or len(self.without_infection) > len(self.always)
+
+
+def find_totals(problem: Problem, for_any_value: bool) -> Totals:
+    """At the model's values, or else whatever value the varied parameter takes."""
+    is_outbreak = problem.epidemic and problem.reduction.reading.is_outbreak
+    if not is_outbreak and least_singular_value(problem.solver, problem.value) > _REGULAR:
+        none = np.zeros((0, problem.size))
+        return Totals(none, none)
+    values = problem.model.parameters.items()
+    given = tuple(None if for_any_value and k == problem.vary else v for k, v in values)
+    return Totals(
+        *_exact_totals(problem.vector_field, problem.infected_indices, given), is_outbreak
+    )
+
+
+@lru_cache(maxsize=64)
+def _exact_totals(
+    vector_field: VectorField, infected: tuple[int, ...], values: tuple[float | None, ...]
+) -> tuple[np.ndarray, np.ndarray]:
+    always = conserved(vector_field.rates, values)
+    if not infected:
+        return always, always
+    zeros = {graph.variable(graph.STATE, i): graph.ZERO for i in infected}
+    others = [i for i in range(len(vector_field.rates)) if i not in infected]
+    found = conserved(graph.substitute([vector_field.rates[i] for i in others], zeros), values)
+    without_infection = np.zeros((len(found), len(vector_field.rates)))
+    without_infection[:, others] = found
+    return always, without_infection
+
+
+def total_text(problem: Problem, coefficients: np.ndarray) -> str:
+    terms = [
+        f"{'-' if c < 0 else '+'} {'' if abs(c) == 1 else f'{abs(c):.6g}*'}{name}"
+        for name, c in zip(problem.model.states, coefficients, strict=True)
+        if c
+    ]
+    return " ".join(terms).removeprefix("+ ")
+
+
+def hold_totals(problem: Problem, coefficients: np.ndarray) -> None:
+    problem.fix_totals(coefficients, problem.initial)
+    for k in range(len(coefficients)):
+        row, value = coefficients[k], problem.system.totals[k, -1]
+        text = total_text(problem, row)
+        if problem.epidemic and value == 0.0 and (row >= 0).all():
+            raise InputError(
+                f"initial: the total {text} is conserved, so the initial values set its size, "
+                "and they make it 0; give them under [initial]"
+            )
+        if problem.epidemic and set(np.flatnonzero(row)) in problem.reduction.imposed:
+            continue
+        problem.note(f"The total {text} is conserved, and is fixed at {value:.10g} by [initial].")
+
+
+def continuum_text(problem: Problem, totals: Totals) -> str:
+    if totals.is_outbreak:
+        return (
+            "Nothing refills the susceptible, so this is one outbreak, and the equilibria form a "
+            "continuum without infection. R0 is taken at the initial values, with those whom "
+            "infection has moved returned to where they came from."
+        )
+    kept = " and ".join(total_text(problem, row) for row in totals.without_infection)
+    return (
+        f"Without infection, {kept} can rest at any value, but infection changes that value, so "
+        "the equilibria form a continuum. R0 is given at the initial values, with the infected "
+        "states at zero."
+    )

@@ -1,0 +1,125 @@
+"""The equations near one point, in local scale, for work on extended systems in NumPy."""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from continuation.engine.faces import enter_face
+from continuation.solving.problem import Problem
+
+_ITERATIONS = 8
+_CONVERGED = 1e-13
+# The engine's estimate is far closer than this; a longer move has found some other point.
+_MAX_MOVE = 1e-2
+
+Residual = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+class Local:
+    """Coordinates u, with x = origin + scale*u on the free states and the parameter.
+
+    The rates are those of u, so the Jacobian keeps its eigenvalues.
+    """
+
+    def __init__(self, problem: Problem, origin: np.ndarray) -> None:
+        self._problem, self._origin = problem, origin.copy()
+        face = problem.solver.face
+        enter_face(problem.solver, self._origin, problem.system.nonnegative)
+        self.size = face.count
+        self._coordinates = face.coordinates[: self.size + 1].copy()
+        self._states = self._coordinates[:-1]
+        self.scale = np.hypot(origin, problem.limits.floor)[self._coordinates]
+        in_row = face.total_in_row[self._states]
+        self.total_rows = in_row >= 0
+        self._totals = face.totals[in_row[self.total_rows]]
+        self.move_to(np.zeros(self.size + 1))
+
+    def move_to(self, u: np.ndarray) -> None:
+        """Set `x`, `jacobian`, and the `residual` and `matrix` in which totals replace rows."""
+        system, states, scale = self._problem.system, self._states, self.scale
+        self.x = self._origin + self.expand(u)
+        self._problem.evaluate(self.x)
+        slopes = np.column_stack([system.jacobian[states][:, states], system.sensitivities[states]])
+        self.matrix = slopes * scale / scale[:-1, None]
+        self.jacobian = self.matrix[:, :-1].copy()
+        self.residual = system.rates[states] / scale[:-1]
+        totals, own_scale = self._totals, scale[:-1][self.total_rows]
+        self.residual[self.total_rows] = (totals[:, :-1] @ self.x[:-1] - totals[:, -1]) / own_scale
+        self.matrix[self.total_rows, :-1] = totals[:, states] * scale[:-1] / own_scale[:, None]
+        self.matrix[self.total_rows, -1] = 0.0
+
+    def expand(self, u: np.ndarray) -> np.ndarray:
+        """A direction in u, with or without the parameter, as one in x."""
+        full = np.zeros(len(self._origin))
+        full[self._coordinates[: len(u)]] = self.scale[: len(u)] * u
+        return full
+
+    def restrict(self, tangent: np.ndarray) -> np.ndarray:
+        """The free components of one of the engine's tangents, which are already in local scale."""
+        return tangent[self._coordinates]
+
+    def form(self, *directions: np.ndarray) -> np.ndarray:
+        """The second or third derivative of the rates along real or complex directions."""
+        parts = [
+            ((1, d.real), (1j, d.imag)) if np.iscomplexobj(d) else ((1, d),) for d in directions
+        ]
+        result = 0.0
+        for choice in product(*parts):
+            weights, vectors = zip(*choice, strict=True)
+            value = self._problem.form(self.x, *map(self.expand, vectors))[0]
+            result = result + np.prod(weights) * value
+        return np.asarray(result)[self._states] / self.scale[:-1]
+
+    def form_sizes(self, direction: np.ndarray) -> np.ndarray:
+        """The size of the terms in `form(direction, direction)`."""
+        along = self.expand(direction)
+        return self._problem.form(self.x, along, along)[1][self._states] / self.scale[:-1]
+
+    def row_sizes(self, direction: np.ndarray) -> np.ndarray:
+        """Of `matrix`. A row that vanishes just here is sized by its change along `direction`."""
+        sizes = np.abs(self.matrix).max(axis=1) + 1e-2 * np.abs(self.form_matrix(direction)).max(
+            axis=1
+        )
+        return np.where(sizes > 0.0, sizes, 1.0)
+
+    def null_vectors(self) -> tuple[np.ndarray, np.ndarray]:
+        """At a fold: the left one, on the rates alone, and the right one. Both have unit length."""
+        sizes = np.abs(self.matrix).max(axis=1)
+        sizes[sizes == 0.0] = 1.0
+        lefts, _, rights = np.linalg.svd(self.matrix[:, :-1] / sizes[:, None])
+        left = np.where(self.total_rows, 0.0, lefts[:, -1] / sizes)
+        # Adding a total changes nothing, so take the vector that no choice of pivot affects.
+        totals = self.matrix[self.total_rows, :-1]
+        left -= totals.T @ np.linalg.solve(totals @ totals.T, totals @ left)
+        return left / np.linalg.norm(left), rights[-1]
+
+    def form_matrix(self, direction: np.ndarray) -> np.ndarray:
+        """The derivative in u of `jacobian @ direction`."""
+        return np.column_stack([self.form(direction, unit) for unit in np.eye(self.size + 1)])
+
+
+def solve_equilibrated(matrix: np.ndarray, right: np.ndarray) -> np.ndarray:
+    weights = 1.0 / np.abs(matrix).max(axis=1)
+    return np.linalg.solve(matrix * weights[:, None], right * weights)
+
+
+def newton(system: Residual, guess: np.ndarray, watched: int) -> tuple[np.ndarray, float] | None:
+    """The root near `guess`, and the size of the last step in its first `watched` unknowns."""
+    root, last = guess.copy(), np.inf
+    for _ in range(_ITERATIONS):
+        residual, matrix = system(root)
+        try:
+            step = solve_equilibrated(matrix, -residual)
+        except np.linalg.LinAlgError:
+            return None
+        size = float(np.abs(step[:watched]).max())
+        if not size < _MAX_MOVE:
+            return None
+        if size >= last:
+            return root, size
+        root += step
+        if size < _CONVERGED:
+            return root, max(size, float(np.finfo(float).eps))
+        last = size
+    return root, last

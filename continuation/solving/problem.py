@@ -1,0 +1,221 @@
+"""A model at its values, bound to a solver, with one parameter singled out."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass, field
+from typing import Any, TypedDict
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from continuation.compiler.jit import run_kernel
+from continuation.engine.records import Solver, Track
+from continuation.engine.stability.assessment import MAX_ROUTH_SIZE
+from continuation.engine.workspace import new_solver, new_track, set_totals, set_varied
+from continuation.equations.kernels import Kernels, kernels_of
+from continuation.errors import InputError, NumericsError
+from continuation.model.model import Model
+from continuation.solving.compiled.centre_manifold import CentreManifold
+from continuation.solving.domain import Domain
+from continuation.solving.first_run import compile_engine
+from continuation.structure.reduction import ReducedModel, Reduction, reduced
+
+DEFAULT_MAX_STEP = 0.1
+# For a branch that is traced to find a point, and is not shown.
+COARSE_STEP = 0.15
+LANDING = 1e-6
+# A run may be this long in scaled arclength if every step is `max_step`.
+_RUN_LENGTH = 2000
+_MIN_POINTS, _MAX_POINTS = 20_000, 2_000_000
+_TRACK_VALUES = 20_000_000
+_NO_DOMAIN = Domain()
+
+
+class Remarks(TypedDict):
+    """The fields of a result that say how the model was read, and what is in doubt."""
+
+    left_out: tuple[str, ...]
+    fractions: bool
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+@dataclass
+class _Workspace:
+    """Kept between analyses, because allocating one costs as much as tracing a branch."""
+
+    solver: Solver
+    track: Track
+    extras: dict[object, Any] = field(default_factory=dict)
+
+
+_IDLE: WeakKeyDictionary[Kernels, list[_Workspace]] = WeakKeyDictionary()
+
+
+class Problem:
+    """Use `pose` to make one. Points are arrays of the states, then the varied parameter."""
+
+    def __init__(
+        self, model: Model, vary: str | None, kernels: Kernels, workspace: _Workspace
+    ) -> None:
+        self.model, self.vary = model, vary
+        self.vector_field = model._vector_field
+        self.kernels = kernels
+        self.solver, self.track, self.extras = workspace.solver, workspace.track, workspace.extras
+        self.system, self.limits = self.solver.system, self.solver.limits
+        self.size, self.epidemic = len(self.vector_field.states), bool(model.infected)
+        self.infected_indices = tuple(map(self.vector_field.states.__getitem__, model.infected))
+        self.infected = np.array(self.infected_indices, int)
+        values = model.parameters
+        self.value = 1.0 if vary is None else values[vary]
+        self.initial = np.array([*model.initial.values(), self.value])
+        self.notes: list[str] = [*self.reduction.notes] if self.epidemic else []
+        self.warnings: list[str] = []
+        self.domain = _NO_DOMAIN
+
+        system, limits = self.system, self.limits
+        system.parameters[:-1] = tuple(values.values())
+        set_varied(system, len(values) if vary is None else self.vector_field.parameters[vary])
+        system.nonnegative = self.epidemic
+        system.subspace.fill(True)
+        system.subspace[self.infected] = False
+        self.fix_totals(np.zeros((0, self.size)), self.initial)
+        limits.floor.fill(0.0)
+        if len(limits.axes) > 1:
+            limits.axes = np.array([self.size])
+        limits.equilibria, limits.landing = True, LANDING
+        self.set_max_step(DEFAULT_MAX_STEP)
+        self.track.count = self.solver.linear.unrolled_step = self.solver.spectrum.unrolled_size = 0
+
+    @property
+    def reduction(self) -> Reduction:
+        """Only an epidemic has one."""
+        assert isinstance(self.model, ReducedModel)
+        return self.model.reduction
+
+    @property
+    def values(self) -> list[float]:
+        return list(self.model.parameters.values())
+
+    def set_max_step(self, max_step: float) -> None:
+        self.limits.max_step = max_step
+        self.limits.max_points = int(min(max(_RUN_LENGTH / max_step, _MIN_POINTS), _MAX_POINTS))
+
+    def fix_totals(self, coefficients: np.ndarray, x: np.ndarray) -> None:
+        """Hold each of these combinations of the states at its value in x."""
+        if not (len(coefficients) or len(self.system.totals)):
+            return
+        totals = np.empty((len(coefficients), self.size + 1))
+        totals[:, :-1], totals[:, -1] = coefficients, coefficients @ x[:-1]
+        set_totals(self.solver, totals)
+
+    def evaluate(self, x: np.ndarray) -> None:
+        """Fill the system's rates, magnitudes and Jacobian."""
+        self.run(self.system.field, x, self.system.direction, self.system.field_output)
+
+    def run(self, kernel: int, x: np.ndarray, direction: np.ndarray, out: np.ndarray) -> None:
+        self.system.parameters[self.system.varied] = x[-1]
+        run_kernel(kernel, x, self.system.parameters, direction, out)
+
+    def form(self, x: np.ndarray, *directions: np.ndarray) -> np.ndarray:
+        """The second or third derivative of the rates along real directions, and its magnitudes."""
+        packed = np.zeros((len(directions), self.size + len(self.system.parameters)))
+        for row, direction in zip(packed, directions, strict=True):
+            row[: self.size], row[self.size + self.system.varied] = direction[:-1], direction[-1]
+        out = np.zeros(2 * self.size)
+        self.run(self.kernels.form(len(directions)), x, packed.ravel(), out)
+        return out.reshape(2, -1)
+
+    @property
+    def manifold(self) -> CentreManifold:
+        if CentreManifold not in self.extras:
+            self.extras[CentreManifold] = CentreManifold(
+                second_derivative=self.kernels.form(2),
+                directions=np.zeros(2 * (self.size + len(self.system.parameters))),
+                output=np.zeros(2 * self.size),
+                right=np.zeros(self.size + 1),
+                left=np.zeros(self.size),
+            )
+        return self.extras[CentreManifold]
+
+    def at(self, x: np.ndarray, value: float) -> np.ndarray:
+        """The states of x, with the parameter at `value`."""
+        moved = x.copy()
+        moved[-1] = value
+        return moved
+
+    def has_infection(self, x: np.ndarray) -> bool:
+        return any(map(x.item, self.infected_indices))
+
+    def is_negative(self, x: np.ndarray) -> bool:
+        """Whether a state that is an amount is."""
+        return bool(self.domain.amounts and self.domain.is_negative(x, self.limits.floor))
+
+    def state_of(self, x: np.ndarray) -> dict[str, float]:
+        return dict(zip(self.vector_field.states, x.tolist(), strict=False))
+
+    def describe(self, x: np.ndarray) -> str:
+        """Where x is, for a message."""
+        shown = self.model.infected[:2] or self.model.states[:2]
+        parts = [f"{name} = {x[self.vector_field.states[name]]:.6g}" for name in shown]
+        return ", ".join([f"{self.vary} = {x[-1]:.6g}", *parts] if self.vary else parts)
+
+    def remarks(self) -> Remarks:
+        return {
+            "left_out": self.reduction.left_out if self.epidemic else (),
+            "fractions": self.epidemic and bool(self.reduction.fractions),
+            "notes": (*self.notes,),
+            "warnings": (*self.warnings,),
+        }
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+
+
+@contextmanager
+def pose(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Iterator[Problem]:
+    """Lend a problem. Each call has a workspace to itself, so threads may share a model.
+
+    Its `model` is the reduced one, in which `vary` and the parameters `free` may take any value.
+    """
+    require_model(model)
+    model = reduced(model, (vary, *free))
+    kernels = kernels_of(model._vector_field)
+    idle = _IDLE.setdefault(kernels, [])
+    try:
+        workspace = idle.pop()
+    except IndexError:
+        compile_engine()
+        size = len(model.states)
+        track = new_track(size, max(_TRACK_VALUES // (size + 1), _MIN_POINTS))
+        workspace = _Workspace(new_solver(kernels.equations), track)
+    try:
+        with np.errstate(all="ignore"), _one_blas_thread(len(model.states)):
+            yield Problem(model, vary, kernels, workspace)
+    except np.linalg.LinAlgError:
+        raise NumericsError(
+            "a special point could not be analysed, as its equations are singular to rounding. "
+            "Check for rates that are hundreds of orders of magnitude apart"
+        ) from None
+    finally:
+        idle.append(workspace)
+
+
+def _one_blas_thread(states: int) -> AbstractContextManager[object]:
+    """Threads gain nothing at these sizes, and on a busy machine they cost a factor of five."""
+    if states <= MAX_ROUTH_SIZE:
+        return nullcontext()
+    from threadpoolctl import threadpool_limits
+
+    limit: AbstractContextManager[object] = threadpool_limits(1, "blas")
+    return limit
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError(f"expected a Model, not {type(model).__name__}; use `load_model` first")

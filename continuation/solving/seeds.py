@@ -1,0 +1,132 @@
+"""Seeded multistart: equilibria on each face of the orthant that can hold one."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from continuation.engine.coverage import keep_distinct
+from continuation.engine.search.descent import search
+from continuation.engine.search.invariant_faces import list_invariant_faces
+from continuation.engine.search.scatter import NORMAL, SPREAD, scatter_starts
+from continuation.engine.tracing import begin
+from continuation.equations import graph
+from continuation.equations.vector_field import VectorField
+from continuation.solving.gate import are_equilibria
+from continuation.solving.problem import Problem
+
+MAX_FACES = 256
+# Starts lie this many e-folds from the known points, in turn.
+_SPREADS = (0.5, 1.0, 2.0, 6.0)
+_MOST_CANCELLING = 4
+
+
+def faces(problem: Problem, infection: bool = True) -> list[np.ndarray]:
+    """The sets of states that can be positive while all others stay zero, as masks for points."""
+    allowed = problem.system.subspace | infection
+    masks = np.empty((MAX_FACES + 1, problem.size + 1))
+    count = list_invariant_faces(problem.solver, allowed, problem.value or 1.0, masks)
+    if count > MAX_FACES:
+        problem.warn(
+            f"The model's strains or populations can be absent in more than {MAX_FACES} "
+            "combinations, so equilibria at which only some of them are present may be missing. "
+            "Study fewer of them at a time."
+        )
+    found = [masks[row] for row in range(count)]
+    for state in _states_whose_inflow_can_cancel(problem.vector_field):
+        without = [face * (np.arange(len(face)) != state) for face in found]
+        found = list({face.tobytes(): face for face in found + without}.values())
+    return [face for face in found if infection or not problem.has_infection(face)][:MAX_FACES]
+
+
+@lru_cache(maxsize=64)
+def _states_whose_inflow_can_cancel(vector_field: VectorField) -> list[int]:
+    """With an inflow such as mu*(1 - x), a state can rest at zero though others feed it."""
+    parameters, size = [0.37] * len(vector_field.parameters), len(vector_field.rates)
+
+    def inflow(state: int, scale: float) -> float:
+        x = np.where(np.arange(size) == state, 0.0, scale).tolist()
+        return graph.evaluate([vector_field.rates[state]], x, parameters)[0]
+
+    return [i for i in range(size) if inflow(i, 1e-9) * inflow(i, 1e9) < 0.0][:_MOST_CANCELLING]
+
+
+@lru_cache(maxsize=64)
+def draws(count: int, size: int, attempt: int) -> np.ndarray:
+    """The random numbers that `scatter_starts` takes, the same in every run."""
+    generator = np.random.default_rng([count, attempt])
+    normal = generator.standard_normal((count, size))
+    columns = [*generator.random((SPREAD, count)), np.resize(_SPREADS, count), normal]
+    return np.ascontiguousarray(np.column_stack(columns))
+
+
+def scatter(
+    problem: Problem, anchors: np.ndarray, count: int, attempt: int, face: np.ndarray | None = None
+) -> np.ndarray:
+    """Starts round and between the points `anchors`, positive on `face` or in every state."""
+    starts = np.empty((count, problem.size + 1))
+    mask = np.ones(problem.size + 1) if face is None else face
+    scatter_starts(problem.solver, anchors, draws(count, problem.size, attempt), mask, starts)
+    return starts
+
+
+def recombined(points: np.ndarray, count: int, generator: np.random.Generator) -> np.ndarray:
+    """Starts that add the difference of two equilibria to a third, in logarithms where possible.
+
+    Where patches or strains are weakly tied, this moves one of them to another of its own states.
+    """
+    base, before, after = points[generator.integers(len(points), size=(3, count))]
+    starts = np.where(base * before * after > 0.0, base * after / before, base)
+    return np.where((points < 0.0).any(axis=0), base + after - before, starts)
+
+
+def _with_random_signs(starts: np.ndarray, attempt: int, states: list[int]) -> np.ndarray:
+    signed, normal = starts.copy(), draws(len(starts), starts.shape[1] - 1, attempt + 1000)
+    signed[:, states] *= np.sign(normal[:, NORMAL:][:, states])
+    return signed
+
+
+def solve_from(
+    problem: Problem, starts: np.ndarray, roam: bool = False, signed: bool = False
+) -> np.ndarray:
+    """The equilibria that `starts` lead to. With `roam`, a quarter let the parameter move.
+
+    Unless `signed`, states keep their signs, and those that are zero stay zero.
+    """
+    points = np.array(starts, float, ndmin=2)
+    count = search(problem.solver, points, roam, not signed, np.empty(len(points), np.int64))
+    return points[:count]
+
+
+def solve_without_logarithms(
+    problem: Problem, starts: np.ndarray, attempt: int, roam: bool = False
+) -> np.ndarray:
+    """For a model that is no epidemic, whose states may be zero or signed at equilibrium."""
+    domain = problem.domain
+    starts = _with_random_signs(starts, attempt, [*domain.signed])
+    points = solve_from(problem, starts, roam, signed=True)
+    points = points[are_equilibria(problem, points)]
+    return points[(points[:, [*domain.amounts]] >= 0.0).all(axis=1)]
+
+
+def prepare(problem: Problem, x: np.ndarray, across: np.ndarray | None = None) -> bool:
+    """Make `solver.start` the equilibrium at x. The parameter is held, unless `across` is given."""
+    start = problem.solver.start
+    start.x[:] = x
+    if across is None:
+        start.tangent.fill(0.0)
+        start.tangent[-1] = 1.0
+    else:
+        start.tangent[:] = across
+    return begin(problem.solver)
+
+
+def start_eigenvalues(problem: Problem) -> np.ndarray:
+    """After `prepare`: those of the free states, without the zero that each total adds."""
+    spectrum = problem.solver.spectrum
+    return (spectrum.real + 1j * spectrum.imaginary)[: spectrum.count]
+
+
+def distinct(points: np.ndarray, floor: np.ndarray) -> list[np.ndarray]:
+    """One of each set of points that agree in local scale."""
+    points = points.copy()
+    return [points[row] for row in range(keep_distinct(points, floor))]

@@ -1,0 +1,100 @@
+"""The disease-free state: infected states at zero, the rest stable without infection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.errors import NoDiseaseFreeState, UndefinedR0
+from continuation.solving import gate, seeds
+from continuation.solving.problem import Problem
+from continuation.solving.settling import settle
+from continuation.solving.threshold.next_generation import Reproduction
+
+_STARTS, _NONLINEAR_STARTS, _MANY_STARTS = 8, 48, 160
+UNSTABLE = (
+    "No disease-free state is stable without infection: the uninfected oscillate or grow. R0 is "
+    "taken at the one with most positive states, and may not decide whether infection spreads."
+)
+_NONE_FOUND = (
+    "found no non-negative disease-free state, by Newton's method from many starts or by "
+    "integrating. Without infection the population must settle: check that it has deaths to "
+    "balance its births, and that births exceed deaths while it is small"
+)
+
+
+@dataclass(frozen=True)
+class DiseaseFree:
+    """R0 is taken at `x`. `stable` holds those that are stable without infection."""
+
+    x: np.ndarray
+    stable: list[np.ndarray]
+
+
+def find_disease_free(problem: Problem, value: float) -> DiseaseFree:
+    """With the varied parameter at `value`, and the totals that the problem holds."""
+    initial = problem.at(problem.initial, value)
+    initial[problem.infected] = 0.0
+    _require_no_inflow(problem, initial)
+    faces = seeds.faces(problem, infection=False)
+    if not faces:
+        raise NoDiseaseFreeState(_NONE_FOUND)
+    found, stable = _search(problem, initial, faces)
+    reached = []
+    if len(stable) != 1 and (not stable or initial[:-1].any()):
+        start = initial if initial[:-1].any() else problem.at(np.max(faces, axis=0), value)
+        end = settle(problem, start)
+        end[:-1] = np.maximum(end[:-1], 0.0)
+        reached = _stable_without_infection(problem, list(seeds.solve_from(problem, end)))
+        if reached:
+            stable = seeds.distinct(np.array([*reached, *stable]), problem.limits.floor)
+    if not (stable or found):
+        raise NoDiseaseFreeState(_NONE_FOUND)
+    if len(stable) == 1:
+        return DiseaseFree(stable[0], stable)
+    largest = max(stable or found, key=lambda x: (np.count_nonzero(x), np.log(x[x > 0]).sum()))
+    # Initial values are often a few seeds, which say nothing about whether the vectors live.
+    if reached and Reproduction(problem, largest).number_at(reached[0]) > 0.0:
+        return DiseaseFree(reached[0], stable)
+    return DiseaseFree(largest, stable)
+
+
+def _search(
+    problem: Problem, initial: np.ndarray, faces: list[np.ndarray]
+) -> tuple[list[np.ndarray], list[np.ndarray]]:
+    """The disease-free states that are found, and the stable ones among them."""
+    first = _STARTS if problem.reduction.reading.is_linear_without_infection else _NONLINEAR_STARTS
+    for attempt, count in enumerate((first, _MANY_STARTS)):
+        starts = np.concatenate(
+            [seeds.scatter(problem, initial[None], count, attempt, face) for face in faces]
+        )
+        found = seeds.distinct(seeds.solve_from(problem, starts), problem.limits.floor)
+        found = [x for x in found if gate.is_disease_free(problem, x)]
+        stable = _stable_without_infection(problem, found)
+        # A lone stable state with part of the population extinct may hide a better one.
+        most = max(map(np.count_nonzero, faces)) - 1
+        if any(np.count_nonzero(x[:-1]) == most for x in stable):
+            break
+    return found, stable
+
+
+def _stable_without_infection(problem: Problem, points: list[np.ndarray]) -> list[np.ndarray]:
+    solver = problem.solver
+    return [
+        solver.start.x.copy()
+        for x in points
+        if seeds.prepare(problem, x) and solver.start_is_stable_in_subspace
+        if gate.is_disease_free(problem, solver.start.x)
+    ]
+
+
+def _require_no_inflow(problem: Problem, initial: np.ndarray) -> None:
+    x = initial + (initial == 0.0)
+    x[problem.infected], x[-1] = 0.0, initial[-1]
+    problem.evaluate(x)
+    rates = problem.system.rates.tolist()
+    for name, state in zip(problem.model.infected, problem.infected_indices, strict=True):
+        if abs(rates[state]) > 0.0:
+            raise UndefinedR0(
+                f"R0 is undefined: {name} has an inflow even when nobody is infected, so there is "
+                "no disease-free state"
+            )

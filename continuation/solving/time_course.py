@@ -1,0 +1,181 @@
+"""One trajectory, by SciPy's stiff-safe solvers on the compiled rates and Jacobian."""
+
+import ctypes
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from continuation.engine.workspace import Equations, new_system
+from continuation.equations.derivatives import corners
+from continuation.equations.kernels import kernels_of
+from continuation.errors import InputError, NumericsError
+from continuation.model.model import Model
+
+RELATIVE_TOLERANCE = 1e-10
+MAX_STEPS = 2_000_000
+# The pace is judged after each stretch of steps. A slow start may be a transient, so the last
+# word on it comes only after several.
+_STRETCH, _PATIENCE = 50_000, 250_000
+_STALLED = 1e-3
+# Each is a method, and the absolute tolerance as a share of a state's initial size. The first
+# follows an infection through deep troughs; the others cope with a state that is rounding noise.
+_ATTEMPTS = (("LSODA", 1e-60), ("LSODA", 1e-13), ("BDF", 1e-13))
+_LARGEST, _RUNAWAY = 1e250, 1e6
+_WITHIN_STEP = np.linspace(0.0, 1.0, 65)
+_KERNEL = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)
+
+
+class VectorField:
+    """Calls the model's `field` kernel directly, so that the engine need not be compiled."""
+
+    def __init__(self, model: Model) -> None:
+        vector_field, size = model._vector_field, len(model.states)
+        field = kernels_of(vector_field).field
+        system = new_system(
+            Equations(size, len(model.parameters), len(corners(vector_field.rates)), field)
+        )
+        system.parameters[:-1] = tuple(model.parameters.values())
+        self._state, self._rates, self._jacobian = np.zeros(size), system.rates, system.jacobian
+        self._arrays = (self._state, system.parameters, system.direction, system.field_output)
+        self._addresses = [array.ctypes.data for array in self._arrays]
+        self._kernel = _KERNEL(field)
+
+    def rates(self, time: float, state: np.ndarray) -> np.ndarray:
+        self._state[:] = state
+        self._kernel(*self._addresses)
+        return self._rates.copy()
+
+    def jacobian(self, time: float, state: np.ndarray) -> np.ndarray:
+        self.rates(time, state)
+        # An infinite slope, as of sqrt(I) at zero, only guides the solver's iteration.
+        return np.nan_to_num(self._jacobian, posinf=0.0, neginf=0.0)
+
+
+@dataclass
+class Course:
+    """`states` has a row for each state. It is filled as far as `time`, where it is at `last`."""
+
+    states: np.ndarray
+    peak: np.ndarray
+    peak_time: np.ndarray
+    last: np.ndarray
+    time: float = 0.0
+    steps: int = 0
+    out_of_steps: bool = False
+    coarse: bool = False  # the finest tolerance could not be met
+
+
+def integrate(
+    model: Model, times: np.ndarray, is_over: Callable[[Course], bool] = lambda course: False
+) -> Course:
+    """From the model's initial values at time 0, until the last of `times` or until `is_over`."""
+    field, start = VectorField(model), np.array(list(model.initial.values()))
+    undefined = np.flatnonzero(~np.isfinite(field.rates(0.0, start)))
+    if len(undefined):
+        raise InputError(
+            f"equation {model.states[undefined[0]]}: it is undefined at the initial state (for "
+            "example, a division by a population of 0); give values with --initial X=V"
+        )
+    sizes = np.abs(start)
+    sizes[sizes == 0.0] = min(sizes[sizes > 0.0], default=1.0)
+    courses: list[Course] = []
+    for method, share in _ATTEMPTS:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            course = _attempt(field, start, times, method, share * sizes, bool(courses), is_over)
+            course.coarse = bool(courses)
+        if course.time == times[-1] or is_over(course):
+            return course
+        courses.append(course)
+        if _has_run_away(course, start) or (course.out_of_steps and len(courses) > 1):
+            break
+    raise NumericsError(_failure(model, max(courses, key=lambda each: each.time), start))
+
+
+def _attempt(
+    field: VectorField,
+    start: np.ndarray,
+    times: np.ndarray,
+    method: str,
+    floor: np.ndarray,
+    patient: bool,
+    is_over: Callable[[Course], bool],
+) -> Course:
+    import scipy.integrate
+
+    states = np.repeat(start[:, None], len(times), axis=1)
+    course = Course(states, start.copy(), np.zeros_like(start), start)
+    tolerances = {"rtol": RELATIVE_TOLERANCE, "atol": np.maximum(floor, 1e-300)}
+    solver = getattr(scipy.integrate, method)(
+        field.rates, 0.0, start, times[-1], jac=field.jacobian, **tolerances
+    )
+    filled, rising = int(times[0] == 0.0), field.rates(0.0, start) > 0.0
+    mark = 0.0
+    while solver.status == "running" and not course.out_of_steps and not is_over(course):
+        try:
+            solver.step()
+        except (ValueError, np.linalg.LinAlgError):
+            break
+        if not (solver.t > course.time and np.abs(solver.y).max() < _LARGEST):
+            break
+        if solver.t >= times[filled]:
+            reached = int(np.searchsorted(times, solver.t, side="right"))
+            states[:, filled:reached] = solver.dense_output()(times[filled:reached])
+            filled = reached
+        was_rising, rising = rising, field.rates(solver.t, solver.y) > 0.0
+        _raise_peaks(course, solver, bool((was_rising > rising).any()))
+        course.time, course.last, course.steps = solver.t, solver.y.copy(), course.steps + 1
+        if course.steps % _STRETCH == 0:
+            course.out_of_steps = _is_too_slow(course, solver.t - mark, times[-1], patient)
+            mark = solver.t
+    return course
+
+
+def _is_too_slow(course: Course, advance: float, end: float, patient: bool) -> bool:
+    """Whether the steps would run out, if each stretch advanced as far as the last."""
+    if patient and course.steps < _PATIENCE:
+        return advance < _STALLED * course.time
+    return advance * (MAX_STEPS - course.steps) / _STRETCH < end - course.time
+
+
+def _raise_peaks(course: Course, solver: Any, turned: bool) -> None:
+    """Peaks come from the solver's own steps, so that coarse output times cannot miss one."""
+    values, when = solver.y, solver.t
+    if turned:
+        inside = course.time + _WITHIN_STEP * (solver.t - course.time)
+        dense = solver.dense_output()(inside)
+        values, when = dense.max(axis=1), inside[dense.argmax(axis=1)]
+    np.copyto(course.peak_time, when, where=values > course.peak)
+    np.maximum(course.peak, values, out=course.peak)
+
+
+def _has_run_away(course: Course, start: np.ndarray) -> bool:
+    limit = _RUNAWAY * (np.abs(start).max() or 1.0)
+    return not course.out_of_steps and bool(np.abs(course.last).max() > limit)
+
+
+def _failure(model: Model, course: Course, start: np.ndarray) -> str:
+    when = f"t = {course.time:.6g}"
+    if course.out_of_steps:
+        return (
+            f"the integration reached only {when} in {course.steps:,} steps: the solution "
+            "oscillates too fast for so long a run, or chatters at a jump. Choose an earlier end"
+        )
+    if _has_run_away(course, start):
+        k = int(np.abs(course.last).argmax())
+        return (
+            f"the solution blows up near {when}, where {model.states[k]} = {course.last[k]:.3g}. "
+            "Check the signs in its equation, or end the run before then"
+        )
+    with np.errstate(all="ignore"):
+        k = int(
+            np.nan_to_num(np.abs(VectorField(model).rates(0, course.last) / course.last)).argmax()
+        )
+    return (
+        f"the integration cannot pass {when}, where {model.states[k]} = {course.last[k]:.3g}: the "
+        "equations blow up or become undefined there (a division by zero, or the root or "
+        "logarithm of a negative number). Check them, or end the run before then"
+    )
