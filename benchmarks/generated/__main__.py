@@ -9,13 +9,13 @@ from multiprocessing import Pool
 from benchmarks.generated.trial import VALUE_SETS, Trial
 
 
-def judged(seed: int) -> tuple[int, list[str], Counter[str]]:
+def judged(seed: int) -> tuple[int, int, list[str], Counter[str]]:
     trial = Trial(seed)
     try:
         faults = trial.faults()
     except Exception as error:
         faults = [f"{type(error).__name__}: {error}"]
-    return len(trial.model.states), faults, trial.counts
+    return seed, len(trial.model.states), faults, trial.counts
 
 
 def main() -> None:
@@ -28,9 +28,8 @@ def main() -> None:
     counts: Counter[str] = Counter()
     sizes = set()
     # Machine code is never freed, so each worker is replaced after a while.
-    with Pool(arguments.processes, maxtasksperchild=40) as pool:
-        outcomes = pool.imap(judged, seeds, chunksize=VALUE_SETS)
-        for seed, (size, faults, done) in zip(seeds, outcomes, strict=True):
+    with Pool(arguments.processes, maxtasksperchild=20) as pool:
+        for seed, size, faults, done in pool.imap_unordered(judged, seeds, VALUE_SETS):
             counts.update(done, failed=bool(faults))
             sizes.add(size)
             if faults:

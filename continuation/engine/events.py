@@ -9,6 +9,7 @@ from continuation.engine.locate import FAILED, locate
 from continuation.engine.newton import copy_point
 from continuation.engine.records import Mark, Point, Solver, Track
 from continuation.engine.stability.assessment import is_stable
+from continuation.engine.stability.spectrum import find_spectrum
 
 # Events still together in a step this short are simultaneous.
 SEPARATION = 1e-7
@@ -56,11 +57,32 @@ def _append_edges(solver: Solver, track: Track, end: Point, like: Point) -> bool
 
 
 @kernel
+def _hides_hopf_point(solver: Solver) -> bool:
+    """At a fold: whether more eigenvalues are unstable than on its stabler side, or fewer.
+
+    A neutral saddle in the same step undoes a Hopf point's change of `pair_sign`.
+    """
+    if not find_spectrum(solver):
+        return False
+    spectrum, surely, possibly, critical = solver.spectrum, 0, 0, 0
+    real, imaginary = spectrum.real, spectrum.imaginary
+    for i in range(spectrum.count):
+        if math.hypot(real[i], imaginary[i]) < math.hypot(real[critical], imaginary[critical]):
+            critical = i
+    for i in range(spectrum.count):
+        surely += i != critical and real[i] > spectrum.errors[i]
+        possibly += i != critical and real[i] >= -spectrum.errors[i]
+    return not surely <= min(solver.point.unstable, solver.trial.unstable) <= possibly
+
+
+@kernel
 def _append_event(solver: Solver, track: Track, mark: int, detail: int) -> bool:
     point, event = solver.point, solver.event
     error = locate(solver, point, solver.trial, event, mark, detail, point.log_determinant)
     invader = solver.face.critical
     if error == FAILED or not _append_edges(solver, track, event, point):
+        return False
+    if mark == Mark.FOLD and solver.step > SEPARATION and _hides_hopf_point(solver):
         return False
     if mark == Mark.CROSSING:
         # So near two branches, the Jacobian cannot tell their tangents apart.

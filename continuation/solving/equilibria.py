@@ -6,6 +6,7 @@ from continuation.solving import gate, seeds
 from continuation.solving.branches.branch_set import BranchSet
 from continuation.solving.first_point import first_point
 from continuation.solving.problem import COARSE_STEP, Problem, pose
+from continuation.solving.settling import settle
 from continuation.solving.window import Reach, Window
 
 STARTS = 200
@@ -33,6 +34,8 @@ def search(problem: Problem) -> tuple[list[np.ndarray], bool]:
             )
             found.append(seeds.solve_from(problem, mixed))
         points = np.vstack([*known, *found, starts[:0]])
+        if attempt == 0 and problem.epidemic:
+            points = np.vstack([points, _missed_disease_free(problem, faces, points)])
         if attempt == 0 and problem.epidemic and problem.model.r0_parameter:
             points = np.vstack([points, seeds.solve_from(problem, _connected(problem, points))])
         points = points[gate.are_equilibria(problem, points) & (points[:, angles] >= 0).all(axis=1)]
@@ -41,6 +44,20 @@ def search(problem: Problem) -> tuple[list[np.ndarray], bool]:
         if quiet == QUIET_ROUNDS:
             break
     return sorted(known, key=lambda x: (x[problem.infected].sum(), *x)), quiet == QUIET_ROUNDS
+
+
+def _missed_disease_free(
+    problem: Problem, faces: list[np.ndarray], points: np.ndarray
+) -> np.ndarray:
+    """Where births are slow beside other flows, Newton's method may only find extinction."""
+    free = [face for face in faces if not problem.has_infection(face)]
+    fullest = max(free, key=np.count_nonzero, default=None)
+    if fullest is None or ((points[:, :-1] > 0.0) == fullest[:-1]).all(axis=1).any():
+        return points[:0]
+    start = fullest * problem.initial
+    end = settle(problem, start if start[:-1].any() else problem.at(fullest, problem.value))
+    end[:-1] = np.maximum(end[:-1], 0.0)
+    return seeds.solve_from(problem, end)
 
 
 def _connected(problem: Problem, points: np.ndarray) -> np.ndarray:

@@ -16,6 +16,17 @@ def test_the_checker_finds_no_fault(seed):
 
 
 @pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(592, id="births are slow beside migration"),
+        pytest.param(781, id="a Hopf point and a neutral saddle beside a fold"),
+    ],
+)
+def test_the_checker_finds_no_fault_in_a_hard_model(seed):
+    assert Trial(seed).faults() == []
+
+
+@pytest.mark.parametrize(
     ("spoil", "fault"),
     [
         (lambda d: {"r0": d.r0 * (1 + 1e-6)}, "R0 is wrong"),
