@@ -174,6 +174,21 @@ def test_a_town_that_is_fed_by_a_trickle_takes_off_at_its_own_threshold(trickle)
     assert (branch.stop_reason, branch["J"][-1]) == ("left_window", close(1 / 3, 1e-9))
 
 
+def test_vectors_beside_hosts_that_can_die_out_give_no_warning_of_combinations():
+    """Without hosts each vector's infection is 0/0. With them, R0^2 = beta*b/(2*1)."""
+    equations = {"S": "S*(1 - S) + I - beta*S*Z", "I": "beta*S*Z - 2*I"}
+    equations |= {f"Z{k}": f"b*(1 - Z{k})*I/(S + I) - Z{k}" for k in range(9)}
+    model = ct.Model(
+        equations=equations,
+        definitions={"Z": f"({' + '.join(f'Z{k}' for k in range(9))})/9"},
+        parameters={"beta": 4, "b": 2},
+        infected=[*equations][1:],
+        transmission="beta",
+    )
+    result = ct.diagram(model)
+    assert (result.r0, result.warnings) == (close(2), ())
+
+
 def test_trouble_outside_the_window_gives_no_warning():
     model = pitfall("warnings_outside_window")
     result = ct.plane(model, ("top", "h"), range=(0.1, 20), range2=(0.05, 20))

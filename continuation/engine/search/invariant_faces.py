@@ -57,15 +57,32 @@ def spread(system: System, x: Vector, size: float) -> None:
 
 
 @kernel
+def _add_inflows(system: System, x: Vector, size: float, fed: Vector) -> None:
+    """A rate that is 0/0, as a vector's beside an empty patch, feeds nothing."""
+    out, trace, undefined = system.probe_output, size * _TRACE, False
+    run_at(system, system.probe, x, out)
+    for i in range(system.size):
+        fed[i] += out[system.size + i] != 0.0 and not math.isnan(out[i])
+        undefined |= x[i] != 0.0 and math.isnan(out[i])
+    if not undefined:
+        return
+    # One that is undefined beside the face too may be defined at other sizes, and so counts.
+    for i in range(system.size):
+        x[i] = x[i] or trace
+    run_at(system, system.probe, x, out)
+    for i in range(system.size):
+        fed[i] += math.isnan(out[i])
+        x[i] = 0.0 if x[i] == trace else x[i]
+
+
+@kernel
 def _drop_unfed(solver: Solver, x: Vector) -> None:
     system, fed, changed = solver.system, solver.linear.spare, True
     while changed:
         fill(fed, 0.0)
         for size in _SIZES:
             _resize(system, x, size)
-            run_at(system, system.probe, x, system.probe_output)
-            for i in range(system.size):
-                fed[i] += system.probe_output[system.size + i] != 0.0
+            _add_inflows(system, x, size, fed)
         changed = False
         for i in range(system.size):
             if x[i] != 0.0 and fed[i] == 0.0:
