@@ -79,10 +79,8 @@ def fold_curve(folder: Path) -> Iterator[Row]:
     for case, name in CASES.items():
         model = ct.load_model(name)
         start = model.parameters["alpha"]
-        find_curves_and_regions = partial(
-            ct.plane, model, ("beta", "alpha"), range=(0, 1), range2=(start, 2 * start)
-        )
-        (curve,) = [each for each in find_curves_and_regions().curves if each.kind == "fold"]
+        plane = partial(ct.plane, model, ("beta", "alpha"), range=(0, 1), range2=(start, 2 * start))
+        (curve,) = [each for each in plane().curves if each.kind == "fold"]
 
         def is_fold(solver: Solver, states: int = len(model.states)) -> bool:
             return solver.system.size == 2 * states + 1
@@ -96,7 +94,7 @@ def fold_curve(folder: Path) -> Iterator[Row]:
         runs = [_auto_fold_curve(peer, label, 2 * start, abs(step) / finer) for finer in (30, 3000)]
         end = curve["beta"][np.argmax(curve["alpha"])]
         require(all(agrees(run.table[-1, 3], end) for run in runs), "the fold curve's end")
-        ours_per_point = ours.per_point(find_curves_and_regions, is_fold, REPEATS)
+        ours_per_point = ours.per_point(plane, is_fold, REPEATS)
         yield Row(
             f"Fold curve per point, {case}",
             1e6 * ours_per_point,

@@ -1,5 +1,6 @@
 """Whole branches as arrays, traced from one point in both directions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +22,10 @@ class Curve:
     rows: np.ndarray
     ends: tuple[Stop, Stop]
     disease_free: bool = False
+    special_rows: Sequence[int] = ()
 
-    def special_rows(self, track: Track) -> list[int]:
-        return self.rows[track.marks[self.rows] > _EDGE].tolist()
+    def find_special_rows(self, track: Track) -> None:
+        self.special_rows = self.rows[track.marks[self.rows] > _EDGE].tolist()
 
 
 def trace_both_ways(solver: Solver, track: Track) -> Curve:

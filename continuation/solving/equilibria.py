@@ -69,11 +69,11 @@ def _connected(problem: Problem, points: np.ndarray) -> np.ndarray:
         if not (varied.value > 0.0 and len(points)):
             return points[:0]
         varied.fix_totals(problem.system.totals[:, :-1], problem.initial)
+        varied.set_max_step(COARSE_STEP)
         reach = Reach.around([varied.value], signed=False)
         branch_set = BranchSet(varied, reach, Window(varied.value, reach.high))
         starts = np.array(seeds.distinct(points, problem.limits.floor))
         starts[:, -1] = varied.value
-        varied.set_max_step(COARSE_STEP)
         branch_set.grow_from(starts)
         traced = varied.track.points[: varied.track.count]
         found = traced[traced[:, -1] == varied.value]

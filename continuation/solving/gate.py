@@ -9,7 +9,14 @@ import numpy as np
 
 from continuation.engine.linear.dense import EPSILON
 from continuation.engine.records import Mark, Stop
-from continuation.solving.compiled.gate import SOUND, UNDEFINED, judge, judge_rows, turns_clearly
+from continuation.solving.compiled.gate import (
+    SOUND,
+    UNDEFINED,
+    is_sound,
+    judge,
+    judge_rows,
+    turns_clearly,
+)
 from continuation.solving.curves import Curve
 from continuation.solving.problem import Problem
 
@@ -39,6 +46,8 @@ def is_disease_free(problem: Problem, x: np.ndarray) -> bool:
 
 def checked(problem: Problem, curve: Curve, start: int) -> Curve | None:
     """As much of a curve as is sound on either side of the track's row `start`."""
+    if is_sound(problem.solver, problem.track, curve.rows):
+        return curve
     track, rows, ends = problem.track, curve.rows, list(curve.ends)
     verdicts = np.empty(len(rows), np.int64)
     if judge_rows(problem.solver, track.points, track.tangents, rows, verdicts):

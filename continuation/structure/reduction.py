@@ -87,6 +87,13 @@ class Reduction:
         return self.renumbered([self.reading.rates[i] for i in self.kept])
 
     @cached_property
+    def parameters_without_infection(self) -> frozenset[int]:
+        """Those that the rates still hold when nobody is infected."""
+        zeros = {graph.variable(STATE, i): ZERO for i in self.infected}
+        rates = graph.substitute(self.vector_field.rates, zeros)
+        return frozenset(graph.inputs_used(rates, graph.PARAMETER))
+
+    @cached_property
     def infection_graph(self) -> InfectionGraph:
         return InfectionGraph(self.active_rates, self.infected)
 

@@ -17,14 +17,16 @@ from continuation.solving.window import window_holding
 
 def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
     try:
-        free_branch = DiseaseFreeBranch(problem, state, request.window)
+        free_branch = DiseaseFreeBranch(problem, state, request.window, will_trace=True)
     except UndefinedR0 as reason:
         return _without_r0(problem, request, state, reason)
     view = choose_view(free_branch, request.window, request.r0_range, request.r0_axis)
     key_values = [problem.value, *(each.parameter for each in free_branch.thresholds)]
     if free_branch.continuum:
         return _of_outbreaks(free_branch, request, view, key_values)
-    branch_set, window = trace_branches(problem, free_branch.start, key_values, view.window)
+    branch_set, window = trace_branches(
+        problem, free_branch.start, key_values, view.window, free_branch.is_only
+    )
     free_branch.read_thresholds(branch_set)
     found, axis = findings(branch_set, window, free_branch), axis_of(view, window)
     critical = critical_r0(free_branch, branch_set)

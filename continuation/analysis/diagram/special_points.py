@@ -60,7 +60,7 @@ class SpecialPoints:
 
     def _read_special_points(self, curve: Curve) -> None:
         track = self._track
-        for row in curve.special_rows(track):
+        for row in curve.special_rows:
             mark = track.marks.item(row)
             if not self._window.holds(track.points.item(row, -1)):
                 if mark in _KINDS or mark in (Mark.CROSSING, Mark.INVASION):

@@ -10,12 +10,19 @@ from continuation.solving.window import Reach, Window, window_holding
 
 
 def trace_branches(
-    problem: Problem, start: np.ndarray | None, key_values: list[float], window: Window | None
+    problem: Problem,
+    start: np.ndarray | None,
+    key_values: list[float],
+    window: Window | None,
+    endemic_only: bool = False,
 ) -> tuple[BranchSet, Window]:
-    """With no window, a first pass finds the special points that it should hold."""
+    """With no window, a first pass finds the special points that it should hold.
+
+    With `endemic_only`, no disease-free branch but that of `start` is searched for.
+    """
     if window is None:
         warnings, track = list(problem.warnings), problem.track
-        reach = _grow(problem, start, key_values, None).reach
+        reach = _grow(problem, start, key_values, None, endemic_only).reach
         marks, values = track.marks[: track.count], track.points[: track.count, -1]
         shown = np.isin(marks, (Mark.FOLD, Mark.CORNER_FOLD))
         if not problem.epidemic:
@@ -25,11 +32,15 @@ def trace_branches(
             shown = (marks > Mark.EDGE) & near & ~negative
         window = window_holding([*key_values, *values[shown].tolist()], not problem.epidemic)
         problem.warnings[:] = warnings
-    return _grow(problem, start, key_values, window), window
+    return _grow(problem, start, key_values, window, endemic_only), window
 
 
 def _grow(
-    problem: Problem, start: np.ndarray | None, key_values: list[float], window: Window | None
+    problem: Problem,
+    start: np.ndarray | None,
+    key_values: list[float],
+    window: Window | None,
+    endemic_only: bool,
 ) -> BranchSet:
     ends = [] if window is None else [window.low] if window.unbounded else [window.low, window.high]
     branch_set = BranchSet(
@@ -37,5 +48,5 @@ def _grow(
     )
     if start is not None:
         branch_set.grow_from(start)
-    search_for_branches(branch_set, window)
+    search_for_branches(branch_set, window, endemic_only)
     return branch_set

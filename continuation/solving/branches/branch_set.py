@@ -67,6 +67,9 @@ class BranchSet:
         self.doubts: list[Doubt] = []
         self._unexplored: deque[Curve] = deque()
         self._switches = self._wasted_points = 0
+        self._most_points = min(
+            _LONGEST_RUNS * problem.limits.max_points, len(problem.track.points) - 2
+        )
         self.is_full = False
         set_axis(problem.limits, problem.size, reach, window)
         if problem.domain.turns:
@@ -91,12 +94,10 @@ class BranchSet:
                 self._explore(self._unexplored.popleft())
 
     def _has_room(self) -> bool:
-        problem, track = self.problem, self.problem.track
-        most_points = min(_LONGEST_RUNS * problem.limits.max_points, len(track.points) - 2)
         is_small = len(self.curves) < MAX_BRANCHES and self._switches < _MOST_SWITCHES
-        if is_small and track.count + self._wasted_points < most_points:
+        if is_small and self.problem.track.count + self._wasted_points < self._most_points:
             return True
-        problem.warn(_TOO_MANY)
+        self.problem.warn(_TOO_MANY)
         self.is_full = True
         return False
 
@@ -128,6 +129,7 @@ class BranchSet:
         curve.disease_free = problem.epidemic and not problem.has_infection(
             points[rows[len(rows) // 2]]
         )
+        curve.find_special_rows(problem.track)
         self.curves.append(curve)
         self._unexplored.append(curve)
 
@@ -143,7 +145,7 @@ class BranchSet:
         problem, track = self.problem, self.problem.track
         switches: dict[int, Callable[[int], bool]]
         switches = {Mark.INVASION: self._invade, Mark.CROSSING: self._cross}
-        for row in curve.special_rows(track):
+        for row in curve.special_rows:
             switch = switches.get(track.marks.item(row))
             if switch is None or problem.is_negative(track.points[row]) or not self._has_room():
                 continue

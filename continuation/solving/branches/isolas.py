@@ -16,14 +16,14 @@ MAX_ROUNDS, QUIET_ROUNDS, _THOROUGH = 10, 3, 4
 # With more separate branches than this, the least of them are too small to be sure of.
 MANY_SEPARATE = 8
 _FEW_STATES, _SEVERAL_FOLDS, _SLICES = 9, 4, 32
-_FOLD, _CORNER_FOLD = Mark.FOLD.value, Mark.CORNER_FOLD.value
+_FOLDS = (Mark.FOLD.value, Mark.CORNER_FOLD.value)
 # Beyond the window, the search covers this factor round the values of interest.
 BEYOND = 1e2
 
 
-def search_for_branches(branch_set: BranchSet, window: Window | None) -> None:
+def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_only: bool) -> None:
     problem, reach = branch_set.problem, branch_set.reach
-    faces = seeds.faces(problem)
+    faces = [f for f in seeds.faces(problem) if not endemic_only or problem.has_infection(f)]
     if reach.floor and not any(face.all() for face in faces):
         # Which states are fed may change with the parameter's sign.
         faces.append(np.ones(problem.size + 1))
@@ -73,7 +73,7 @@ def _search(
         found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
     if len(folds := _fold_values(branch_set)) >= _SEVERAL_FOLDS:
         found.append(seeds.solve_from(problem, _recombined(branch_set, folds, attempt)))
-    points = np.concatenate(found) if found else anchors[:0]
+    points = found[0] if len(found) == 1 else np.concatenate([anchors[:0], *found])
     values = points[:, -1]
     wanted = (values > reach.low) & (values < reach.high)
     if not problem.epidemic:
@@ -82,13 +82,13 @@ def _search(
     return points.compress(wanted, axis=0)
 
 
-def _fold_values(branch_set: BranchSet) -> np.ndarray:
+def _fold_values(branch_set: BranchSet) -> list[float]:
     track = branch_set.problem.track
-    marks = track.marks[: track.count]
-    return track.points[: track.count, -1][(marks == _FOLD) | (marks == _CORNER_FOLD)]
+    rows = (row for curve in branch_set.curves for row in curve.special_rows)
+    return [track.points.item(row, -1) for row in rows if track.marks.item(row) in _FOLDS]
 
 
-def _recombined(branch_set: BranchSet, folds: np.ndarray, attempt: int) -> np.ndarray:
+def _recombined(branch_set: BranchSet, folds: list[float], attempt: int) -> np.ndarray:
     """From the traced equilibria at values between folds."""
     track, generator = branch_set.problem.track, np.random.default_rng(attempt)
     points, ends, starts = track.points[: track.count], np.sort(folds), []

@@ -7,7 +7,7 @@ from continuation.compiler.struct import Indices, Matrix, Vector
 from continuation.engine.faces import enter_face
 from continuation.engine.linear.dense import EPSILON, copy
 from continuation.engine.newton import ROUNDING, evaluate, newton_step_at, run_at
-from continuation.engine.records import Solver, Track
+from continuation.engine.records import Mark, Solver, Track
 from continuation.engine.scaling import local_scale
 
 SOUND, FALSE, UNDEFINED = range(3)
@@ -129,6 +129,17 @@ def judge_rows(
         out[k] = judge(solver, points[rows[k]], tangents[rows[k]])
         count += out[k] != SOUND
     return count
+
+
+@entry
+def is_sound(solver: Solver, track: Track, rows: Indices) -> bool:
+    """Whether nothing about these rows of the track needs a closer look."""
+    for row in rows:
+        if judge(solver, track.points[row], track.tangents[row]) != SOUND:
+            return False
+        if track.marks[row] == Mark.FOLD and not turns_clearly(solver, track, row):
+            return False
+    return True
 
 
 @entry

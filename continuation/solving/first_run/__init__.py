@@ -30,7 +30,7 @@ _OUR_SHARE = (
     centre_manifold.reduce_to_centre_manifold,
     switching.step_off,
     coverage.mark_covered,
-    gate.judge_rows,
+    gate.is_sound,
 )
 _PATIENCE_SECONDS = 60
 

@@ -28,6 +28,7 @@ class DiseaseFree:
 
     x: np.ndarray
     stable: list[np.ndarray]
+    is_only: bool = False  # no other was found, stable or not
 
 
 def find_disease_free(problem: Problem, value: float) -> DiseaseFree:
@@ -50,7 +51,7 @@ def find_disease_free(problem: Problem, value: float) -> DiseaseFree:
     if not (stable or found):
         raise NoDiseaseFreeState(_NONE_FOUND)
     if len(stable) == 1:
-        return DiseaseFree(stable[0], stable)
+        return DiseaseFree(stable[0], stable, len(found) == 1 and not reached)
     largest = max(stable or found, key=lambda x: (np.count_nonzero(x), np.log(x[x > 0]).sum()))
     # Initial values are often a few seeds, which say nothing about whether the vectors live.
     if reached and Reproduction(problem, largest).number_at(reached[0]) > 0.0:

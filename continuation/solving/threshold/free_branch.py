@@ -28,9 +28,15 @@ AT_ONE = 1e-6
 
 
 class DiseaseFreeBranch:
-    """All that follows from the disease-free branch, which is left in the problem's track."""
+    """All that follows from the disease-free branch, which is left in the problem's track.
 
-    def __init__(self, problem: Problem, state: str, window: Window | None = None) -> None:
+    A caller that `will_trace` the branch itself must pass it to `read_thresholds`. Until then only
+    the thresholds' places may be known.
+    """
+
+    def __init__(
+        self, problem: Problem, state: str, window: Window | None = None, will_trace: bool = False
+    ) -> None:
         self.problem, self.state = problem, state
         own = find_totals(problem, for_any_value=False)
         self._hold(own)
@@ -43,9 +49,15 @@ class DiseaseFreeBranch:
         self.thresholds: list[Threshold] = []
         self.principal: Threshold | None = None
         self.start, self.continuum = self.disease_free, own.continuum
+        self._moves = problem.system.varied in problem.reduction.parameters_without_infection
+        # Then the search at one value of the parameter holds for all.
+        self.is_only = found.is_only and not self._moves
         if problem.vary is not None:
             self._move_off_special_value(own, window)
-            self._trace(window)
+            signed = window is not None and window.low < 0.0
+            self.reach = Reach.around([self.start.item(-1)], signed, THRESHOLD_REACH)
+            if not (will_trace and self._solve_for_threshold()):
+                self._trace(window)
         if self.continuum:
             problem.note(continuum_text(problem, own))
 
@@ -96,11 +108,25 @@ class DiseaseFreeBranch:
                 "another parameter, or use one name for rates that are equal"
             )
 
+    def _solve_for_threshold(self) -> bool:
+        """Mostly the parameter moves no disease-free state, and R0 is a power of it."""
+        reproduction, reduction = self.reproduction, self.problem.reduction
+        is_simple = len(self._stable_states) == len(reduction.strains) == 1
+        if self._moves or self.continuum or not is_simple:
+            return False
+        law = reproduction.find_power_law(self.reach.low, self.reach.high, self.start)
+        if not (law and law.exponent and reproduction.matrices.signs_are_right):
+            return False
+        if not self.reach.low < (value := law.value_at(1.0)) < self.reach.high:
+            return False
+        self.principal = Threshold(
+            parameter=value, r0=1.0, infected=(), direction=None, a=None, b=None
+        )
+        self.thresholds = [self.principal]
+        return True
+
     def _trace(self, window: Window | None) -> None:
-        problem = self.problem
-        signed = window is not None and window.low < 0.0
-        self.reach = Reach.around([self.start.item(-1)], signed, THRESHOLD_REACH)
-        max_step = problem.limits.max_step
+        problem, max_step = self.problem, self.problem.limits.max_step
         problem.set_max_step(COARSE_STEP)
         branch_set = BranchSet(problem, self.reach, None, infect=False)
         branch_set.grow_from(self.start)

@@ -154,20 +154,29 @@ class Reproduction:
         reproduction_numbers(self._problem.solver, self.matrices, self._problem.track, values, out)
         return out
 
-    def find_power_law(self, low: float, high: float) -> None:
-        """R0 is often a power of the parameter, and then costs nothing to evaluate or invert."""
+    def find_power_law(
+        self, low: float, high: float, fixed: np.ndarray | None = None
+    ) -> PowerLaw | None:
+        """R0 is often a power of the parameter, and then costs nothing to evaluate or invert.
+
+        Unless the disease-free state is `fixed`, its branch must have been traced.
+        """
         self.power_law = None
         if low <= 0.0 or len(self._problem.system.corners):
-            return
+            return None
         probes = [low * (high / low) ** (k / (_PROBES - 1)) for k in range(_PROBES)]
-        numbers = self.exactly(probes).tolist()
+        if fixed is None:
+            numbers = self.exactly(probes).tolist()
+        else:
+            numbers = [self.number_at(self._problem.at(fixed, value)) for value in probes]
         if not all(_LEAST_R0 < number < 1 / _LEAST_R0 for number in numbers):
-            return
+            return None
         exponent = round(math.log(numbers[-1] / numbers[0]) / math.log(high / low), 12)
         law = PowerLaw(probes[_PROBES // 2], numbers[_PROBES // 2], exponent)
         pairs = zip(map(law.r0, probes), numbers, strict=True)
         if all(abs(fitted / number - 1.0) < _POWER_LAW_ERROR for fitted, number in pairs):
             self.power_law = law
+        return self.power_law
 
     def along(self, values: np.ndarray) -> np.ndarray:
         return self.power_law.r0(values) if self.power_law else self.exactly(values)
