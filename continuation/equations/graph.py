@@ -6,6 +6,7 @@ the model's text. Nothing here recurses: a sum may have thousands of terms.
 
 import math
 import operator
+import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -68,15 +69,19 @@ OPERATIONS: dict[str, Callable[..., float]] = {
 
 
 class Node:
-    """An operation on other nodes; or a leaf, whose `value` is a number or an input's index."""
+    """An operation on other nodes; or a leaf, whose `value` is a number or an input's index.
 
-    __slots__ = ("__weakref__", "args", "has_state", "op", "value")
+    A set of nodes is ordered by their addresses. Sorting by `rank` is the same in every process.
+    """
+
+    __slots__ = ("__weakref__", "args", "has_state", "op", "rank", "value")
 
     def __init__(self, op: str, args: tuple["Node", ...], value: float) -> None:
         self.op = op
         self.args = args
         self.value = value
         self.has_state: bool = op == STATE or any(arg.has_state for arg in args)
+        self.rank: int = hash((zlib.crc32(op.encode()), value, *[arg.rank for arg in args]))
 
     @property
     def index(self) -> int:

@@ -7,11 +7,7 @@ from continuation.equations import graph
 from continuation.equations.graph import STATE, ZERO, Node
 from continuation.structure.populations import Populations
 from continuation.structure.strains import InfectionGraph
-from continuation.structure.terms import Term, signed_sum
-
-
-def _sum(terms: Sequence[Term] | set[Term]) -> Node:
-    return signed_sum((term.positive, term.node) for term in terms)
+from continuation.structure.terms import sum_of
 
 
 class Outbreak:
@@ -46,7 +42,7 @@ class Outbreak:
         populations = self._populations
         others = sorted(populations.infected - self.closed)
         gone = {graph.variable(STATE, i): ZERO for i in populations.infected & self.closed}
-        new = graph.substitute([_sum(populations.new_infections[i]) for i in others], gone)
+        new = graph.substitute([sum_of(populations.new_infections[i]) for i in others], gone)
         return not others or not InfectionGraph(graph.substitute(rates, gone), others).strains(new)
 
     def at_rest(self, rates: Sequence[Node]) -> list[Node]:
@@ -80,8 +76,8 @@ class Outbreak:
         naive = self.closed & populations.never_infected
         shapes = {f.term.shape for f in populations.infections.contacts if f.source in naive}
         taken = [t for i in naive for t in populations.flows.equations[i] if t.shape in shapes]
-        pooled = [_sum(populations.new_infections[i]) for i in self._closed_pools]
-        return graph.total(pooled) - _sum(taken)
+        pooled = [sum_of(populations.new_infections[i]) for i in self._closed_pools]
+        return graph.total(pooled) - sum_of(taken)
 
     @cached_property
     def size(self) -> Node:

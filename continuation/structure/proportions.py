@@ -7,7 +7,7 @@ import numpy as np
 from continuation.equations import graph
 from continuation.equations.graph import ONE, PARAMETER, STATE, Node
 from continuation.equations.sizes import magnitudes
-from continuation.structure.terms import Term, signed_sum
+from continuation.structure.terms import Term, sum_of
 
 _TRIALS, _MOST_CANDIDATES = 40, 20
 _ROUNDING, _NUDGE = 1e-12, 1e-4
@@ -23,7 +23,7 @@ def fragile_total(
     is_linear = all(sum(abs(power) for _, power in term.shape) <= 1 for term in change)
     if is_linear or len(members) < 2:
         return None
-    rate = signed_sum((term.positive, term.node) for term in change)
+    rate = sum_of(change)
     named = [graph.variable(PARAMETER, k) for k in sorted(graph.inputs_used([rate], PARAMETER))]
     typed = [graph.constant(float(f"{w:.12g}")) for t in change for w in (t.weight, 1 / t.weight)]
     for candidate in list(dict.fromkeys([ONE, *typed, *named]))[:_MOST_CANDIDATES]:

@@ -8,7 +8,7 @@ from continuation.equations.graph import ONE, PARAMETER, STATE, Node
 from continuation.structure.populations import Populations
 from continuation.structure.proportions import fragile_total
 from continuation.structure.scaling import scale_free_groups
-from continuation.structure.terms import Term, net, signed_sum
+from continuation.structure.terms import Term, net, sum_of
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Shares:
     has_fixed_births: bool = False
 
 
-def _sum_of(states: Sequence[int]) -> Node:
+def _total_of(states: Sequence[int]) -> Node:
     return graph.total(graph.variable(STATE, i) for i in states)
 
 
@@ -34,16 +34,12 @@ def _change(populations: Populations, states: Sequence[int]) -> list[Term]:
     return net(populations.flows.equations[i] for i in states)
 
 
-def _added(terms: Sequence[Term]) -> Node:
-    return signed_sum((term.positive, term.node) for term in terms)
-
-
 def fractions(populations: Populations, rates: Sequence[Node], kept: Sequence[int]) -> list[Shares]:
     """One for each group of the states `kept` whose size does not matter."""
     found = []
     for group in scale_free_groups({i: rates[i] for i in kept}):
         if counted := sorted(_hosts(populations, group)):
-            growth = _added(_change(populations, counted)) / _sum_of(counted)
+            growth = sum_of(_change(populations, counted)) / _total_of(counted)
             found.append(Shares(tuple(sorted(group)), tuple(counted), growth, ONE, True))
     return found
 
@@ -74,8 +70,8 @@ def proportions(populations: Populations, kept: Sequence[int], parameters: int) 
             continue
         gains = [term for term in change if term.positive]
         fixed = [term for term in gains if not term.shape]
-        rate = _added(change)
+        rate = sum_of(change)
         if total.op == PARAMETER:
             # A parameter may be varied, so the total must follow it and cannot be a constant.
-            rate = rate - _added(fixed or gains) * (ONE - _sum_of(members) / total)
-        yield Shares(members, members, rate / _sum_of(members), total, False, bool(fixed))
+            rate = rate - sum_of(fixed or gains) * (ONE - _total_of(members) / total)
+        yield Shares(members, members, rate / _total_of(members), total, False, bool(fixed))

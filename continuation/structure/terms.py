@@ -76,7 +76,7 @@ class Term:
     def node(self) -> Node:
         """Without its sign."""
         product = graph.constant(self.weight)
-        for factor, power in self.factors:
+        for factor, power in sorted(self.factors, key=lambda each: each[0].rank):
             product = product * graph.apply("pow", factor, graph.constant(power))
         return product
 
@@ -142,6 +142,11 @@ def signed_sum(parts: Iterable[tuple[bool, Node]]) -> Node:
     for positive, node in parts:
         total = total + node if positive else total - node
     return total
+
+
+def sum_of(terms: Iterable[Term]) -> Node:
+    parts = ((term.positive, term.node) for term in terms)
+    return signed_sum(sorted(parts, key=lambda part: (not part[0], part[1].rank)))
 
 
 class Expansion:
@@ -216,7 +221,7 @@ class Expansion:
         rest = [Term(s, times(f, common, -1), w / scale) for (s, f), w in terms.items()]
         key = frozenset(rest)
         if key not in self._factors:
-            self._factors[key] = signed_sum((term.positive, term.node) for term in rest)
+            self._factors[key] = sum_of(rest)
             if all(t.positive and [f.op for f, _ in t.factors] == [STATE] for t in rest):
                 self.totals.append(_states_in(self._factors[key]))
         return {(True, common | {(self._factors[key], 1.0)}): scale}
