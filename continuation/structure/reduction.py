@@ -98,6 +98,12 @@ class Reduction:
         return InfectionGraph(self.active_rates, self.infected)
 
     @cached_property
+    def has_patches(self) -> bool:
+        """Whether different susceptible states are infected into different states."""
+        contacts = self.reading.populations.infections.contacts
+        return min(len({f.source for f in contacts}), len({f.target for f in contacts})) > 1
+
+    @cached_property
     def strains(self) -> list[StrainStates]:
         return self.infection_graph.strains([new for new, _ in self.splits(Scope.GROWTH)])
 

@@ -29,8 +29,9 @@ from continuation.solving.problem import Problem
 from continuation.solving.window import Reach, Window, set_axis
 
 MAX_BRANCHES, _MOST_SWITCHES = 200, 2000
-# All branches together may have the points of this many runs that reach the step limit.
-_LONGEST_RUNS = 10
+# All branches together may have the points of this many runs that reach the step limit. With more
+# states than the last number a point costs more, and fewer are allowed.
+_MOST_RUNS, _FEWEST_RUNS, _CHEAP_STATES = 10, 2, 20
 _TOO_MANY = (
     "The model has more branches than can be traced, so some are missing. Narrow the window, or "
     "study fewer strains or patches at a time."
@@ -67,9 +68,8 @@ class BranchSet:
         self.doubts: list[Doubt] = []
         self._unexplored: deque[Curve] = deque()
         self._switches = self._wasted_points = 0
-        self._most_points = min(
-            _LONGEST_RUNS * problem.limits.max_points, len(problem.track.points) - 2
-        )
+        runs = max(_MOST_RUNS * min(_CHEAP_STATES / problem.size, 1.0) ** 2, _FEWEST_RUNS)
+        self._most_points = min(runs * problem.limits.max_points, len(problem.track.points) - 2)
         self.is_full = False
         set_axis(problem.limits, problem.size, reach, window)
         if problem.domain.turns:

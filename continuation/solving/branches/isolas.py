@@ -47,9 +47,9 @@ def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_on
 
 def _may_have_many(branch_set: BranchSet, finds: int) -> bool:
     """Separate branches come in numbers, as where each of several patches is bistable."""
-    return finds > 1 or (
-        branch_set.problem.size > _FEW_STATES and len(_fold_values(branch_set)) > 0
-    )
+    problem = branch_set.problem
+    has_parts = problem.size > _FEW_STATES or (problem.epidemic and problem.reduction.has_patches)
+    return finds > 1 or (has_parts and len(_fold_values(branch_set)) > 0)
 
 
 def _search(
