@@ -13,7 +13,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks import auto, branches, other_peers, samples, sizes, startup
+from benchmarks import auto, branches, memory, orbits, other_peers, samples, sizes, startup
 from benchmarks.measure import Row, WrongAnswer
 from continuation.output import palette
 
@@ -21,9 +21,10 @@ PARTS = {
     "diagrams": branches.diagrams,
     "points": branches.more_points,
     "fold": branches.fold_curve,
+    "orbits": orbits.families,
     "sizes": sizes.large_models,
     "ensembles": samples.ensembles,
-    "memory": samples.memory,
+    "memory": memory.peaks,
     "processes": startup.processes,
 }
 HEADINGS = "| Work | epifold | Peer | Peer's figure | Ratio | Target |\n|---|---|---|---|---|---|"

@@ -15,7 +15,8 @@ from continuation.equations.derivatives import derivative, jacobian
 
 LIBRARY = Path(os.environ.get("AUTO_DIR", "/usr/lib/auto-07p")) / "lib"
 INSTALL = "AUTO-07p was not found. On Debian or Ubuntu: apt-get install auto-07p gfortran"
-BRANCH_POINT, FOLD = 1, 2
+BRANCH_POINT, FOLD, HOPF, CYCLE_FOLD, USER = 1, 2, 3, 5, 4
+PERIOD = 11
 # AUTO keeps the period and other results of its own in PAR(11) to PAR(14).
 _FIRST_PARAMETER = 15
 _INFIX = {"add": "+", "sub": "-", "mul": "*", "scale": "*", "div": "/", "pow": "**"}
@@ -101,11 +102,11 @@ class Run:
     table: np.ndarray
 
     def labels(self, kind: int) -> list[int]:
-        return [int(row[2]) for row in self.table if row[1] % 10 == kind]
+        return [int(row[2]) for row in self.table if abs(row[1]) % 10 == kind]
 
     def values(self, kind: int) -> list[float]:
         """The first free parameter at each special point of a kind."""
-        return [float(row[3]) for row in self.table if row[1] % 10 == kind]
+        return [float(row[3]) for row in self.table if abs(row[1]) % 10 == kind]
 
 
 class Auto:

@@ -12,8 +12,8 @@ from continuation.engine.tracing import trace, trace_junction
 from continuation.solving import curves
 
 Wanted = Callable[[Solver], bool]
-# Both sides trace this window, whatever a model's own R0.
-diagram = partial(ct.diagram, r0_range=(0.0, 3.0))
+# Both sides trace this window, whatever a model's own R0, and only its equilibria.
+diagram = partial(ct.diagram, r0_range=(0.0, 3.0), cycles=False)
 
 
 def is_endemic(solver: Solver) -> bool:

@@ -81,7 +81,9 @@ def faults(result: ct.Diagram) -> list[str]:
     return found
 
 
-def check(model: ct.Model, generator: np.random.Generator, timed: bool = True) -> list[str]:
+def check(
+    model: ct.Model, generator: np.random.Generator, timed: bool = True, cycles: bool = False
+) -> list[str]:
     """The default diagram where R0 reaches 1, and one in a parameter drawn at random."""
     drawn = model.with_parameters(**random_values(model, generator))
     varied: list[str | None] = [str(generator.choice(list(model.parameters)))]
@@ -91,7 +93,7 @@ def check(model: ct.Model, generator: np.random.Generator, timed: bool = True) -
             varied.append(None)
         for vary in varied:
             started = time.perf_counter()
-            result = ct.diagram(drawn, vary)
+            result = ct.diagram(drawn, vary, cycles=cycles)
             slow = ["too slow"] if timed and time.perf_counter() - started > MAX_SECONDS else []
             found += [f"{fault} (varying {result.vary})" for fault in faults(result) + slow]
     except Exception as error:
@@ -103,14 +105,16 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(catalogue()))
     parser.add_argument("--sets", type=int, default=SETS)
+    parser.add_argument("--cycles", action="store_true", help="follow orbits, with no time limit")
     arguments = parser.parse_args()
+    cycles = arguments.cycles
     failures: Counter[str] = Counter()
     for name in arguments.models:
         model = ct.load_model(name)
         # Compiling is not part of any run's time.
-        ct.diagram(model, next(iter(model.parameters)))
+        ct.diagram(model, next(iter(model.parameters)), cycles=False)
         for seed in range(arguments.sets):
-            found = check(model, np.random.default_rng(seed))
+            found = check(model, np.random.default_rng(seed), not cycles, cycles)
             failures[name] += bool(found)
             if found and failures[name] <= 5:
                 print(f"  {name}, seed {seed}: {found[0]}")

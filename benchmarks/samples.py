@@ -1,7 +1,5 @@
 """Ensembles: beside AUTO sample by sample, on two threads, and at ten times the size."""
 
-import subprocess
-import sys
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -13,14 +11,6 @@ from benchmarks.measure import REPEATS, Row, agrees, best_in_turns, require, sec
 
 MODEL, SAMPLES = "imbusi_limited_treatment", 10_000
 AUTO_SAMPLES = 12
-MEMORY_LIMIT = 500
-# The peak is read from the process's own status, since getrusage inherits its parent's.
-_PEAK = (
-    "import re, runpy, sys\n"
-    "sys.argv = sys.argv[1:]\n"
-    "try: runpy.run_module(sys.argv[0], run_name='__main__')\n"
-    "finally: print(re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
-)
 
 
 def ensembles(folder: Path) -> Iterator[Row]:
@@ -52,18 +42,3 @@ def _auto_per_sample(result: ct.Ensemble, folder: Path) -> float:
         require(agrees(critical, result.r0_critical[k]), f"R0^c of sample {k}")
         times.append(run.seconds + peer.disease_free().seconds)
     return sum(times) / len(times)
-
-
-def memory(folder: Path) -> Iterator[Row]:
-    if not Path("/proc/self/status").exists():
-        return
-    commands = {
-        "Peak memory, 100,000 samples": ["continuation", "ensemble", MODEL, "--samples", "100000"],
-        "Peak memory, the main study": ["studies.backward_imbusi"],
-    }
-    for work, arguments in commands.items():
-        command = [sys.executable, "-c", _PEAK, *arguments, "--out", str(folder / "memory")]
-        # The first run of the study may have to compile.
-        for _ in range(1 if "ensemble" in arguments else 2):
-            printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        yield Row(work, int(printed.split()[-1]) / 1024, MEMORY_LIMIT, "MB", "the limit", 1, True)

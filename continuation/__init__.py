@@ -4,6 +4,7 @@ What is named here is the public API. Everything else is private.
 """
 
 from continuation.analysis.check import check
+from continuation.analysis.cycles import cycles
 from continuation.analysis.diagram import diagram
 from continuation.analysis.ensemble import ensemble
 from continuation.analysis.equilibria import equilibria
@@ -19,6 +20,7 @@ from continuation.model.model import Model
 from continuation.output.storage.hdf5 import load
 from continuation.reporting import report
 from continuation.results.check import Check
+from continuation.results.cycles import Cycles
 from continuation.results.diagram import Diagram
 from continuation.results.ensemble import Ensemble
 from continuation.results.equilibria import Equilibria
@@ -30,6 +32,7 @@ from continuation.version import __version__
 
 __all__ = [
     "Check",
+    "Cycles",
     "Diagram",
     "Ensemble",
     "EpifoldError",
@@ -44,6 +47,7 @@ __all__ = [
     "Simulation",
     "__version__",
     "check",
+    "cycles",
     "diagram",
     "ensemble",
     "equilibria",

@@ -32,6 +32,11 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out.startswith("forward 0.0858540914")
 
 
+def test_the_example_of_orbits_runs(capsys):
+    exec(*blocks("docs/orbits.md", "python"), {})
+    assert capsys.readouterr().out.startswith("11.494449")
+
+
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
 )

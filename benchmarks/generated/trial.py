@@ -51,7 +51,7 @@ class Trial:
 
     def faults(self) -> list[str]:
         """Where epifold warns of too many branches, what it does report is still judged."""
-        diagram, twin = ct.diagram(self.model), ct.diagram(self.twin)
+        diagram, twin = (ct.diagram(each, cycles=False) for each in (self.model, self.twin))
         found = ct.equilibria(self.model)
         warnings = {*diagram.warnings, *twin.warnings, *found.warnings}
         admitted = {each for each in warnings if re.search(_TOO_MANY, each)}

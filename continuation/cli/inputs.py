@@ -85,6 +85,9 @@ def output_options(command: Command) -> Command:
     return out(as_json(command))
 
 
+no_cycles_option = click.option(
+    "--cycles/--no-cycles", default=True, help="Follow periodic orbits. By default they are."
+)
 negative_option = click.option(
     "--negative", is_flag=True, help="Count negative states too, where the states are amounts."
 )

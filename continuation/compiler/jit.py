@@ -104,6 +104,29 @@ def call(typing_context: Any, address: Any, arrays: Any) -> Any:
     return types.void(types.int64, arrays), generate
 
 
+def address_of(function: Any) -> int:
+    """Compile an entry that returns a truth value, for `call_entry`."""
+    compile_ahead([function])
+    result = function.overloads[_annotated_types(function)]
+    return int(result.library.get_pointer_to_function(result.fndesc.mangled_name))
+
+
+@intrinsic
+def call_entry(typing_context: Any, address: Any, words: Any) -> Any:
+    """Call an entry with a tuple of structs and integers, without compiling it for the caller."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        # numba's functions first take a place for the result, and one for an exception.
+        result = cgutils.alloca_once(builder, ir.IntType(8))
+        exception = cgutils.alloca_once(builder, cgutils.voidptr_t)
+        values = [result, exception, *cgutils.unpack_tuple(builder, arguments[1])]
+        prototype = ir.FunctionType(ir.IntType(32), [value.type for value in values])
+        builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), values)
+        return builder.trunc(builder.load(result), ir.IntType(1))
+
+    return types.boolean(types.int64, words), generate
+
+
 @entry
 def run_kernel(address: int, state: Any, parameter: Any, direction: Any, out: Any) -> None:
     """Call one of a model's kernels from Python."""

@@ -38,6 +38,7 @@ LANES_TYPE, _MASK_TYPE = _VectorType(types.float64, "lanes"), _VectorType(types.
 # To Python these are arrays of floats with one more axis, from `memory.zeros`.
 LaneVector = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 1, "C")]
 LaneMatrix = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 2, "C")]
+LaneMatrices = Annotated[NDArray[np.float64], types.Array(LANES_TYPE, 3, "C")]
 
 
 def padded(size: int) -> int:

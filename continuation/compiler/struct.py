@@ -2,7 +2,7 @@
 
 A named tuple of thirty arrays is copied word by word at every compiled call, which costs as much
 as a small LU factorisation, and a jitclass cannot be cached. A `Struct` is one pointer to a table
-with three words for each field: a number or an address, then an array's shape.
+with four words for each field: a number or an address, then an array's shape.
 """
 
 import inspect
@@ -27,7 +27,7 @@ FortranIntegers = Annotated[NDArray[np.int32], types.int32[::1]]
 Flags = Annotated[NDArray[np.bool_], types.boolean[::1]]
 
 _DTYPES = {from_dtype(np.dtype(code)): np.dtype(code) for code in ("f8", "i8", "i4", "?")}
-_WORDS = 3
+_WORDS = 4
 _WORD = ir.IntType(64)
 
 
@@ -140,7 +140,9 @@ def _read_field(context: Any, builder: Any, kind: StructType, table: Any, name: 
     array = context.make_array(field)(context, builder)
     shape = [builder.load(_slot(builder, table, start + 1 + d, _WORD)) for d in range(field.ndim)]
     item = _WORD(context.get_abi_sizeof(context.get_data_type(field.dtype)))
-    strides = [item] if field.ndim == 1 else [builder.mul(item, shape[1]), item]
+    strides = [item]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
     data = builder.load(_slot(builder, table, start, array.data.type))
     populate_array(array, data=data, shape=shape, strides=strides, itemsize=item, meminfo=None)
     return array._getvalue()

@@ -46,7 +46,7 @@ def _measure_miss(solver: Solver, start: Point, end: Point, length: float, fract
 def _leads_back(solver: Solver, target: Vector) -> bool:
     """Whether the point that is `solver.offset` away is `target`, or a Newton step from it."""
     face, miss, squares = solver.face, solver.offset, dot(solver.offset, solver.offset)
-    if SAME_POINT**2 <= squares < _ONE_STEP**2:
+    if SAME_POINT**2 <= squares < _ONE_STEP**2 and not solver.corrector:
         shift_all(target, solver.limits.floor, miss, solver.edge.x)
         if not newton_step_at(solver, solver.edge):
             return False

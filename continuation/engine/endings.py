@@ -23,6 +23,9 @@ def land(solver: Solver) -> int:
     In logarithms a zero is infinitely far away, but by now a straight line reaches it to rounding.
     """
     system, face, point, end = solver.system, solver.face, solver.point, solver.event
+    if solver.corrector:
+        copy_point(point, end)
+        return point.ending
     floor, tolerance = solver.limits.floor, solver.limits.landing
     slowest = math.inf
     for k in range(face.count, -1, -1):
@@ -55,6 +58,8 @@ def land(solver: Solver) -> int:
 def round_corner(solver: Solver) -> bool:
     """From a point just short of a corner, put one just beyond it in `solver.trial`."""
     point, trial, beyond, floor = solver.point, solver.trial, solver.event, solver.limits.floor
+    if not len(point.corners):
+        return False
     forget_shape(solver)
     predict(solver, _PROBE)
     evaluate(solver.system, trial.x)

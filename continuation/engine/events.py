@@ -29,6 +29,7 @@ def append(
     copy(point.tangent, track.tangents[row])
     track.lengths[row] = solver.step
     track.marks[row], track.details[row], track.errors[row] = mark, detail, error
+    track.labels[row] = point.label
     track.stable[row] = mark <= Mark.EDGE and is_stable(solver, like, False)
     track.stable_in_subspace[row] = is_stable(solver, like, True)
     track.count = row + 1
@@ -87,7 +88,7 @@ def _append_event(solver: Solver, track: Track, mark: int, detail: int) -> bool:
     if mark == Mark.CROSSING:
         # So near two branches, the Jacobian cannot tell their tangents apart.
         copy(point.tangent, event.tangent)
-    if mark == Mark.INVASION:
+    if mark == Mark.INVASION and not solver.corrector:
         detail = invader
     # The parameter's relative error: from the root's position, and from rounding.
     slope, rounding = abs(event.tangent[solver.system.size]), event.noise / NOISE_MARGIN

@@ -12,8 +12,9 @@ from continuation.engine.stability.assessment import ranked_real_part
 MAX_ITERATIONS = 60
 TOLERANCE = 1e-14
 # Newton's method is singular at a crossing, so it is only approached here, and finished on an
-# extended system by the caller.
+# extended system by the caller. So is every special point of an outside corrector.
 CROSSING_TOLERANCE = 1e-6
+OUTSIDE_TOLERANCE = 1e-10
 OVERHANG = 0.1
 FAILED = math.inf
 
@@ -23,6 +24,8 @@ def _test(solver: Solver, point: Point, mark: int, detail: int, level: float) ->
     """The test function at the point last corrected."""
     if mark == Mark.EDGE:
         return float(point.x[detail] - level)
+    if solver.corrector:
+        return float(point.growth[detail] if mark == Mark.INVASION else point.dampings[detail])
     if mark == Mark.FOLD:
         return float(point.tangent[solver.system.size])
     if mark == Mark.CROSSING:
@@ -43,6 +46,8 @@ def locate(
     """
     length = measure_chord(solver, start.x, end.x)
     tolerance = min(CROSSING_TOLERANCE, 1e-2 * length) if mark == Mark.CROSSING else TOLERANCE
+    if solver.corrector:
+        tolerance = OUTSIDE_TOLERANCE if mark == Mark.EDGE else CROSSING_TOLERANCE
     kept, latest, kept_value, latest_value = 0.0, 0.0, math.nan, math.nan
     guess, slope, error = 0.0, math.nan, math.nan
     for iteration in range(MAX_ITERATIONS):

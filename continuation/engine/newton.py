@@ -2,7 +2,7 @@
 
 import math
 
-from continuation.compiler.jit import call, entry, kernel
+from continuation.compiler.jit import call, call_entry, entry, kernel
 from continuation.compiler.struct import Vector
 from continuation.engine.linear.bordered import is_unrolled, read_tangent, refactorise, solve_step
 from continuation.engine.linear.dense import EPSILON, copy, copy_blocks
@@ -44,6 +44,7 @@ def copy_point(source: Point, target: Point) -> None:
     target.orientation, target.log_determinant = source.orientation, source.log_determinant
     target.unstable, target.pair_sign = source.unstable, source.pair_sign
     target.from_spectrum = source.from_spectrum
+    target.label, target.ending = source.label, source.ending
 
 
 @kernel
@@ -91,6 +92,8 @@ def correct(solver: Solver, point: Point, following: bool) -> bool:
     If `following`, the last factorisation is from the previous point and serves at first, and the
     tangent may be a little less exact than the point. The system is left evaluated at the point.
     """
+    if solver.corrector:
+        return bool(call_entry(solver.corrector, (solver, point, int(following), solver.context)))
     face, linear = solver.face, solver.linear
     count, x, step = face.count, point.x, linear.right
     tolerance = FOLLOWING_TOLERANCE if following else TOLERANCE

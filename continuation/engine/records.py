@@ -32,6 +32,8 @@ class Stop(IntEnum):
     NO_CONVERGENCE = 7
     EXTINCT = 8
     FULL_TURN = 9  # an angle is back where the branch goes on from its other end
+    INFINITE_PERIOD = 10
+    TOO_SHARP = 11  # an orbit needs a finer mesh than there is room for
 
 
 class System(Struct):
@@ -89,6 +91,9 @@ class Point(Struct):
     from_spectrum: bool
     dampings: Vector  # rates that reach zero where `unstable` changes
     growth: Vector  # of each group of zero states, in [-1, 1]
+    is_trial: bool  # it is `Solver.trial`, the end of a step
+    label: int  # by which an outside corrector finds the rest of the point
+    ending: int  # the `Stop` that an outside corrector has found here, or 0
 
 
 class Linear(Struct):
@@ -186,11 +191,20 @@ class Track(Struct):
     errors: Vector
     marks: Indices
     details: Indices
+    labels: Indices
     stable: Flags
     stable_in_subspace: Flags
 
 
 class Solver(Struct):
+    """A system with a linear solver of its own gives a `corrector`, which gets its `context`.
+
+    That does the work of `correct` and `assess`. Its test functions are the points' `growth`, and
+    its `dampings` are sorted, so that the k-th is zero where `unstable` passes k.
+    """
+
+    corrector: int
+    context: int
     system: System
     face: Face
     limits: Limits

@@ -81,9 +81,10 @@ def new_system(equations: Equations) -> System:
     )
 
 
-def _new_point(equations: Equations) -> Point:
+def _new_point(equations: Equations, is_trial: bool) -> Point:
     n = equations.states
     return Point(
+        is_trial=is_trial,
         x=zeros(n + 1),
         tangent=zeros(n + 1),
         corners=zeros(equations.corners),
@@ -156,7 +157,7 @@ def new_solver(equations: Equations) -> Solver:
             ones=np.ones(m),
         ),
         **{name: zeros(m) for name in vectors["steps"]},
-        **{name: _new_point(equations) for name in vectors["points"]},
+        **{name: _new_point(equations, name == "trial") for name in vectors["points"]},
     )
 
 
@@ -169,6 +170,7 @@ def new_track(states: int, capacity: int) -> Track:
         errors=np.empty(capacity),
         marks=np.empty(capacity, np.int64),
         details=np.empty(capacity, np.int64),
+        labels=np.empty(capacity, np.int64),
         stable=np.empty(capacity, np.bool_),
         stable_in_subspace=np.empty(capacity, np.bool_),
     )

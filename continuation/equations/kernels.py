@@ -101,6 +101,16 @@ class Kernels:
             len(rates), self._parameters, len(corners(rates)), self.field, balance, probe
         )
 
+    @cached_property
+    def field_on_lanes(self) -> int:
+        """The rates, their derivatives in the parameter, and the Jacobian by rows."""
+        rates = self._rates
+        return compile_kernel(
+            digest("field on lanes", self._key),
+            lambda: _with_jacobian([*rates, *_in_parameters(rates)], rates, range(len(rates))),
+            on_lanes=True,
+        )
+
     def form(self, order: int) -> int:
         """The derivative of that order along as many directions, then its magnitudes.
 

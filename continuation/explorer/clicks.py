@@ -26,7 +26,7 @@ def parameter_at_r0(model: Model, vary: str, target: float) -> float:
     """The value of `vary` that gives this R0: one end of a diagram's window that starts there."""
     if target <= 0.0:
         raise InputError("R0 is not positive there; click further inside the picture")
-    window = diagram(model, vary, r0_range=(target, 1.01 * target)).window
+    window = diagram(model, vary, r0_range=(target, 1.01 * target), cycles=False).window
     if window is None:
         raise InputError(f"no value of {vary} gives R0 = {target:g}")
     return min(

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from continuation.output.summary import apart, figure
-from continuation.output.views.diagram import interval_text
+from continuation.output.views.diagram import intervals_text
 from continuation.results.diagram import Diagram
 
 NONE = "none"
@@ -32,8 +32,7 @@ def headline(result: Diagram) -> list[dict[str, str]]:
             ("direction", "Bifurcation at R0 = 1", result.direction or NONE),
             ("r0-critical", f"R0^c, varying {result.vary}", critical),
         ]
-    ranges = " and ".join(interval_text(result, each) for each in result.bistable)
-    cards.append(("bistable", "Bistable range", ranges or NONE))
+    cards.append(("bistable", "Bistable range", intervals_text(result) or NONE))
     return _cards(cards)
 
 

@@ -9,13 +9,19 @@ from continuation.results.diagram import Diagram
 from continuation.solving.options import DEFAULT_R0_RANGE, R0, is_r0
 
 
-@dataclass(frozen=True)
+@dataclass
 class View:
-    """A diagram, with the `vary` and `range` that were asked for."""
+    """A diagram, with the `vary` and `range` that were asked for. Its orbits may come later."""
 
     result: Diagram
     vary: str
     window: tuple[float, float] | None = None
+
+    def with_orbits(self) -> Diagram:
+        found = self.result
+        if found.cycles_followed or found.window is None:
+            return found
+        return diagram(found.model, self.vary, range=self.window, state=found.state)
 
 
 def axis_choices(model: Model) -> list[str]:
@@ -26,11 +32,11 @@ def axis_choices(model: Model) -> list[str]:
 
 
 def opening_view(model: Model, vary: str | None = None) -> View:
-    """The default diagram, against R0 where that can be the axis."""
+    """The default diagram, against R0 where that can be the axis, and as yet without orbits."""
     if not model.parameters:
         raise InputError("a diagram needs a parameter to vary; name a constant under [parameters]")
     name = axis_choices(model)[0] if vary is None else vary
-    result = diagram(model, name)
+    result = diagram(model, name, cycles=False)
     if is_r0(model, name) and result.r0_range is None:
         return View(result, str(result.vary))
     # A window that has grown is held, so that it does not move with the sliders.

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from continuation.output.summary import assignments, figure
+from continuation.output.summary import assignments, complex_text, figure
 from continuation.results.diagram import Branch, Diagram
+from continuation.results.orbits import CycleBranch
 from continuation.results.simulation import Simulation
 
 _STATES_LISTED = 12
@@ -32,9 +33,26 @@ def tooltips(result: Diagram, branch: Branch, state: str) -> list[str]:
     return [formats[stable] % row for stable, row in zip(branch.stable.tolist(), rows, strict=True)]
 
 
-def _complex_text(value: complex) -> str:
-    imaginary = f" {'+' if value.imag > 0 else '-'} {abs(value.imag):.4g}i" if value.imag else ""
-    return f"{value.real:.4g}{imaginary}"
+def _orbit_title(branch: CycleBranch, row: int) -> str:
+    stability = "Stable" if branch.stable[row] else "Unstable"
+    return f"{stability} orbit of period {figure(branch.period[row], 5)}"
+
+
+def orbit_tooltips(result: Diagram, branch: CycleBranch, state: str) -> list[str]:
+    columns = zip(branch.parameter, branch.minimum[state], branch.maximum[state], strict=True)
+    return [
+        f"{_orbit_title(branch, row)}\n{result.vary} = {value:.6g}\n"
+        f"{state} from {low:.5g} to {high:.5g}"
+        for row, (value, low, high) in enumerate(columns)
+    ]
+
+
+def orbit_readout(result: Diagram, branch: CycleBranch, row: int) -> dict[str, Any]:
+    low, high = (figure(side[result.state][row], 4) for side in (branch.minimum, branch.maximum))
+    place = f"{result.vary} = {figure(branch.parameter[row], 6)}"
+    return {
+        "orbit": f"{_orbit_title(branch, row)} at {place}: {result.state} from {low} to {high}."
+    }
 
 
 def point_readout(result: Diagram, branch: int, row: int) -> dict[str, Any]:
@@ -46,7 +64,7 @@ def point_readout(result: Diagram, branch: int, row: int) -> dict[str, Any]:
         "title": f"{_title(chosen, chosen.stable[row])} at {place}, {height}."
         + (f" The {more} leftmost are left out." if more > 0 else ""),
         "eigenvalues": [
-            {"text": _complex_text(value), "grows": bool(np.real(value) > 0.0)}
+            {"text": complex_text(value), "grows": bool(np.real(value) > 0.0)}
             for value in values[:_EIGENVALUES_LISTED]
         ],
     }

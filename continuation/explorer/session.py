@@ -23,12 +23,14 @@ from continuation.explorer.plots.changes import Changes
 from continuation.explorer.plots.diagram import DiagramPlot
 from continuation.explorer.plots.plane import PlanePlot
 from continuation.explorer.plots.runs import RunsPlot
-from continuation.explorer.readouts import point_readout, run_readout
+from continuation.explorer.readouts import orbit_readout, point_readout, run_readout
 from continuation.model.loading import from_toml
 from continuation.model.model import Model
 from continuation.output.diagram_layout import Layout
 from continuation.output.display import remarks
 from continuation.readers.text import MAX_FILE_BYTES
+from continuation.results.diagram import Diagram
+from continuation.results.orbits import CycleBranch
 from continuation.results.plane import Plane
 from continuation.solving import options
 
@@ -41,7 +43,7 @@ class Session:
         self.model = next(iter(self.models.values()))
         self.view: View | None = None
         self.plane: Plane | None = None
-        self.changes = Changes()
+        self.changes, self._is_refitted = Changes(), True
         self.diagram_plot, self.plane_plot = DiagramPlot(self.changes), PlanePlot(self.changes)
         self.runs_plot = RunsPlot(self.changes, self.diagram_plot.canvas)
 
@@ -54,16 +56,17 @@ class Session:
             self.download,
             self.command,
         ]
-        # Two channels, so that sliders stay live while a plane or a time course is computed.
+        # Apart, so that sliders stay live while a plane, a time course or orbits are computed.
+        channels = {"quick": quick, "slow": slow, "orbits": [self.follow]}
         parts = {
             name: open_channel(
                 document, self.changes, {action.__name__: action for action in actions}
             )
-            for name, actions in (("quick", quick), ("slow", slow))
+            for name, actions in channels.items()
         }
         start = CustomJS(
             args={**parts, "points": self.diagram_plot.points.source, "titles": list(self.models)},
-            code="epifold.start({quick, slow, points, titles})",
+            code="epifold.start({quick, slow, orbits, points, titles})",
         )
         figures = {
             "diagram": self.diagram_plot.figure,
@@ -119,23 +122,42 @@ class Session:
         if vary is None:
             view = opening_view(model)
         else:
-            view = View(diagram(model, vary, range=span, state=state), vary, span)
+            view = View(diagram(model, vary, range=span, state=state, cycles=False), vary, span)
 
         def finish() -> dict[str, Any]:
             before, self.view = self.view, view
             same_axes = before is not None and (before.vary, before.window) == (view.vary, span)
             self.runs_plot.clear()
-            self.diagram_plot.show(view.result, log=log, refit=not same_axes)
-            return {
-                "headline": headline(view.result),
-                "verdict": view.result.verdict,
-                "remarks": remarks(view.result),
+            self._is_refitted = not same_axes
+            return self._show(view.result, log) | {
                 "values": [[name, model.parameters[name]] for name, _ in values],
                 "window": view.result.r0_range or view.result.window,
-                "pins": self.diagram_plot.pins_shown,
             }
 
         return finish
+
+    def follow(self) -> Finish:
+        """Add the orbits to the diagram that is shown, unless it has been replaced meanwhile."""
+        view = self._view()
+        result = view.with_orbits()
+
+        def finish() -> dict[str, Any]:
+            view.result = result
+            return self._show(result, self.diagram_plot.log) if self.view is view else {}
+
+        return finish
+
+    def _show(self, result: Diagram, log: bool) -> dict[str, Any]:
+        self.diagram_plot.show(result, log=log, refit=self._is_refitted)
+        return {
+            "headline": headline(result),
+            "verdict": result.verdict,
+            "remarks": remarks(result),
+            "pins": self.diagram_plot.pins_shown,
+            "orbits_to_come": not result.cycles_followed and result.window is not None,
+            "equilibrium_points": sum(len(branch) + 1 for branch in result.branches),
+            "has_orbits": bool(result.cycle_branches),
+        }
 
     def pin(self, keep: bool) -> Finish:
         def finish() -> dict[str, Any]:
@@ -145,12 +167,17 @@ class Session:
         return finish
 
     def inspect(self, index: int) -> Finish:
-        """The eigenvalues at one of the drawn points."""
+        """The eigenvalues at one of the drawn points; or the orbit that it stands for."""
         result, (branch, row) = self._view().result, self.diagram_plot.point(index)
-        readout = point_readout(result, branch, row)
+        if isinstance(branch, CycleBranch):
+            readout = orbit_readout(result, branch, row)
+        else:
+            readout = point_readout(result, [*map(id, result.branches)].index(id(branch)), row)
 
         def finish() -> dict[str, Any]:
             self.diagram_plot.highlight(index)
+            if isinstance(branch, CycleBranch):
+                self.runs_plot.show_orbit(branch.orbit(row), result.state, bool(branch.stable[row]))
             return readout
 
         return finish
@@ -198,7 +225,9 @@ class Session:
         if of_plane and kind != "toml":
             name, content = downloads.file_of(self._plane(), kind)
         else:
-            name, content = downloads.file_of(self._view().result, kind, log=self.diagram_plot.log)
+            name, content = downloads.file_of(
+                self._view().with_orbits(), kind, log=self.diagram_plot.log
+            )
         return lambda: {"name": name, "content": base64.b64encode(content).decode()}
 
     def command(self, of_plane: bool) -> Finish:

@@ -6,8 +6,11 @@ import numpy as np
 
 from continuation.errors import InputError, unknown
 from continuation.output.summary import figure
+from continuation.output.views.diagram import coexistence
 from continuation.results.diagram import STRAIN, Branch, Diagram, Outbreaks, SpecialPoint
+from continuation.results.orbits import CycleBranch, CyclePoint, Homoclinic
 
+WITH_ORBITS = ", with orbits' extremes"
 _LOGARITHMIC_RATIO = 1e3
 # The view is cut if this share of the window, beside an open end, multiplies the span so much.
 _ASYMPTOTE_MARGIN, _SHOOTING = 0.02, 100.0
@@ -41,13 +44,16 @@ class Layout:
         order = np.argsort(self.strain.r0)
         return float(np.interp(x, self.strain.r0[order], self.strain.parameter[order]))
 
-    def x(self, branch: Branch | Outbreaks) -> np.ndarray:
+    def x(self, branch: Branch | CycleBranch | Outbreaks) -> np.ndarray:
         """NaN, which no library draws, where an amount is negative."""
         xs = branch.r0 if self.on_r0 and branch.r0 is not None else self.along(branch.parameter)
-        for name in self.result.amounts or ():
-            assert isinstance(branch, Branch)
-            xs = np.where(branch[name] < 0.0, np.nan, xs)
+        if isinstance(branch, Branch):
+            for name in self.result.amounts or ():
+                xs = np.where(branch[name] < 0.0, np.nan, xs)
         return xs
+
+    def extremes(self, branch: CycleBranch) -> list[np.ndarray]:
+        return [branch.maximum[self.state], branch.minimum[self.state]]
 
     def own(self) -> float | None:
         """Where the model's own values are."""
@@ -64,7 +70,8 @@ class Layout:
     def y_label(self, state: str) -> str:
         if curves := self.result.outbreaks:
             return f"peak of {state}" if curves.final_size is None else "share of the population"
-        return f"{state} at equilibrium" + ", as a fraction" * self.result.fractions
+        where = WITH_ORBITS * bool(self.result.cycle_branches)
+        return f"{state} at equilibrium{where}" + ", as a fraction" * self.result.fractions
 
     def outbreak_lines(self, state: str) -> list[tuple[str, np.ndarray]]:
         """Labels and heights. A peak outside the population is a share of the highest."""
@@ -78,9 +85,11 @@ class Layout:
         )
         return [("final size: ever infected", curves.final_size), (peak, curves.peak / unit)]
 
+    def across(self, point: SpecialPoint | CyclePoint | Homoclinic) -> float:
+        return point.r0 if self.on_r0 and point.r0 is not None else self.along(point.parameter)
+
     def place(self, point: SpecialPoint) -> tuple[float, float]:
-        x = point.r0 if self.on_r0 and point.r0 is not None else self.along(point.parameter)
-        return x, point.state[self.state]
+        return self.across(point), point.state[self.state]
 
     def visible(self) -> tuple[np.ndarray, np.ndarray]:
         """The points inside the window."""
@@ -97,6 +106,10 @@ class Layout:
             )
             xs.append(self.x(branch)[inside])
             ys.append(branch[self.state][inside])
+        for family in self.result.cycle_branches or ():
+            inside = (family.parameter >= low) & (family.parameter <= high)
+            xs += [self.x(family)[inside]] * 2
+            ys += [heights[inside] for heights in self.extremes(family)]
         return np.concatenate(xs), np.concatenate(ys)
 
     def x_limits(self) -> tuple[float, float]:
@@ -121,6 +134,8 @@ class Layout:
             if reason == "unbounded"
             or (reason == "left_window" and self.x(branch)[end] < self._near)
         ]
+        families = self.result.cycle_branches or ()
+        ends += [self.x(each)[-1] for each in families if each.stop_reason == "unbounded"]
         calm = ys[(np.abs(xs[:, None] - np.array(ends)) > self._near).all(axis=1)]
         if len(calm) and np.ptp(ys) > _SHOOTING * np.ptp(calm) > 0.0 and not self.logarithmic:
             ys = calm
@@ -139,7 +154,7 @@ class Layout:
     def bistable(self) -> list[tuple[float, float]]:
         return [
             each.r0 if self.on_r0 and each.r0 else (*map(self.along, each.parameter),)
-            for each in self.result.bistable
+            for each in coexistence(self.result)
         ]
 
     def threshold(self) -> float | None:

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from continuation.output.csv_file import write_csv
+from continuation.output.views import view_of
 from continuation.results.base import Result
 
 
@@ -17,6 +19,12 @@ def export(
         result.save(paths[-1])
     paths.append(stem.with_suffix(".csv"))
     result.to_csv(paths[-1])
+    view = view_of(result)
+    for name, columns in (
+        view.further_tables(result).items() if hasattr(view, "further_tables") else ()
+    ):
+        paths.append(folder / f"{result.command}_{name}.csv")
+        write_csv(columns, paths[-1])
     if has_figure(result):
         figure = new_figure(result, **figure_options)
         for file_format in FORMATS:

@@ -33,13 +33,18 @@ def _drawing(result: Result) -> Any:
     return import_module(f"{drawings.__name__}.{result.command}")
 
 
+def _size(result: Result) -> tuple[float, float]:
+    drawing = _drawing(result) if has_figure(result) else None
+    return (drawing.size(result) if drawing and hasattr(drawing, "size") else None) or SIZE
+
+
 def plot(result: Result, ax: Axes | None, **options: Any) -> Axes:
     if not has_figure(result):
         raise InputError(f"this `{result.command}` result has nothing to draw. {result.verdict}")
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=SIZE, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=_size(result), layout="constrained").add_subplot()
     with matplotlib.rc_context(_SETTINGS):
         _drawing(result).draw(result, ax, **options)
     return ax
@@ -47,7 +52,7 @@ def plot(result: Result, ax: Axes | None, **options: Any) -> Axes:
 
 def new_figure(result: Result, **options: Any) -> Figure:
     """A figure that pyplot does not know, so that no window opens and nothing is left behind."""
-    figure = Figure(figsize=SIZE, layout="constrained")
+    figure = Figure(figsize=_size(result), layout="constrained")
     plot(result, figure.add_subplot(), **options)
     return figure
 

@@ -3,6 +3,7 @@
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"
 PURPLE, SKY, BLACK = "#CC79A7", "#56B4E9", "#000000"
 SERIES = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK)
+STABLE_ORBIT, UNSTABLE_ORBIT = "#007A59", "#B0508A"
 GUIDE, FAINT, GRID, SHADE = "#555555", "#AAAAAA", "#E8E8E8", "#FBE9B7"
 # Regions differ in lightness too, so that they survive greyscale.
 REGIONS = {
@@ -11,6 +12,8 @@ REGIONS = {
     "endemic": "#B5D4EA",
     "one stable equilibrium": "#E3EEF6",
     "no stable equilibrium": "#7FC4AD",
+    "oscillating": "#A9DCC6",
+    "bistable with an oscillation": "#F2C572",
     "host extinct": "#E8B89B",
     "mixed": "#DDD3E0",
     "undefined": "#CCCCCC",
@@ -23,5 +26,8 @@ CURVES = {
     "branch_point": PURPLE,
     "corner": ORANGE,
     "extinction": "#8A3B00",
+    "cycle_fold": "#B0508A",
+    "period_doubling": ORANGE,
+    "homoclinic": "#5B2C83",
     "direction_boundary": VERMILION,
 }

@@ -28,6 +28,11 @@ def figure(value: float | None, digits: int = 6) -> str:
     return "-" if value is None or math.isnan(value) else f"{value:.{digits}g}"
 
 
+def complex_text(value: complex) -> str:
+    imaginary = f" {'+' if value.imag > 0 else '-'} {abs(value.imag):.4g}i" if value.imag else ""
+    return f"{value.real:.4g}{imaginary}"
+
+
 def apart(values: Sequence[float], digits: int = 3) -> list[str]:
     """Each number with enough digits to tell it from the others, and from 1."""
 

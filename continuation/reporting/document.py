@@ -10,6 +10,7 @@ from continuation.explorer.headline import headline
 from continuation.model.model import Model
 from continuation.output.display import html_table
 from continuation.output.summary import Table, figure
+from continuation.output.views import cycles as cycles_view
 from continuation.output.views import diagram as diagram_view
 from continuation.output.views import r0 as r0_view
 from continuation.output.views import sensitivity as sensitivity_view
@@ -30,6 +31,7 @@ def as_page(findings: Findings) -> str:
     sections = {
         "Verdict": _verdict(findings),
         "Diagram": _diagram(findings.diagram),
+        "Periodic orbits": _orbits(findings),
         "Equations": _equations(model),
         "Parameters": _parameters(model),
         "R0": _threshold(findings.threshold),
@@ -82,6 +84,16 @@ def _diagram(result: Diagram | None) -> Iterator[str]:
         yield pictures.diagram_picture(result)
         yield from map(_table, diagram_view.summary(result).tables)
         yield from _paragraphs(result.notes, "muted")
+
+
+def _orbits(findings: Findings) -> Iterator[str]:
+    if findings.diagram and findings.diagram.cycle_branches and has_bokeh():
+        yield _folded("The diagram with the orbits' periods", pictures.still(findings.diagram))
+    if findings.cycles is not None:
+        summary = cycles_view.summary(findings.cycles)
+        yield from _paragraphs([f"At the model's own values: {summary.verdict}"])
+        yield pictures.still(findings.cycles)
+        yield from map(_table, summary.tables)
 
 
 def _equations(model: Model) -> Iterator[str]:

@@ -4,11 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
+from continuation.analysis.cycles import cycles
 from continuation.analysis.r0 import r0
 from continuation.analysis.sensitivity import R0, R0_CRITICAL, sensitivity
 from continuation.errors import EpifoldError
 from continuation.explorer.opening import opening_view
 from continuation.model.model import Model
+from continuation.results.cycles import Cycles
 from continuation.results.diagram import Diagram
 from continuation.results.sensitivity import Sensitivity
 from continuation.results.threshold import R0Result
@@ -25,6 +27,7 @@ class Findings:
     model: Model
     threshold: R0Result | None = None
     diagram: Diagram | None = None
+    cycles: Cycles | None = None
     sensitivities: list[Sensitivity] = field(default_factory=list)
     missing: list[str] = field(default_factory=list)
 
@@ -44,6 +47,7 @@ class Findings:
             "verdict": self.verdict,
             "r0": self.threshold and self.threshold.to_dict(),
             "diagram": self.diagram and self.diagram.to_dict(),
+            "cycles": None if self.cycles is None else self.cycles.to_dict(),
             "sensitivities": [each.to_dict() for each in self.sensitivities],
             "warnings": self.warnings,
         }
@@ -66,7 +70,9 @@ def gather(model: Model, vary: str | None, time_limit: float) -> Findings:
     if model.infected:
         findings.threshold = attempt("R0", r0, parameter, formula=True, time_limit=seconds)
     if view := attempt("diagram", opening_view, vary):
-        findings.diagram = view.result
+        findings.diagram = view.with_orbits()
+        if findings.diagram.cycle_branches:
+            findings.cycles = attempt("orbits", cycles, view.result.vary, range=view.result.window)
     has_r0 = findings.threshold is not None and findings.threshold.r0 is not None
     quantities: dict[str, str | None] = {
         R0 if has_r0 else view.result.state if view else options.state_name(model): None

@@ -2,36 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
-from continuation.errors import InputError, unknown
-from continuation.results.base import Record
+from continuation.results.base import Columns, Record
+from continuation.results.curves import Stretch, state_column, stretches
+from continuation.results.orbits import CycleBranch, CyclePoint, Homoclinic
 from continuation.results.threshold import R0Result
 
 # The `axis` of a diagram that is drawn against one strain's own R0.
 STRAIN = "strain"
-
-
-class UnknownState(InputError, KeyError):
-    def __str__(self) -> str:
-        return str(self.args[0])
-
-
-def state_column(states: Mapping[str, np.ndarray], name: str) -> np.ndarray:
-    if name not in states:
-        raise UnknownState(unknown("state", name, states))
-    return states[name]
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """The `rows` of a branch that have one stability."""
-
-    branch: "Branch"
-    rows: slice
-    stable: bool
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,11 +34,7 @@ class Branch(Record):
 
     def stretches(self) -> Iterator[Stretch]:
         """The branch in pieces to draw solid or dashed. Neighbours share a point."""
-        # A step is stable if either end is, since a special point never is.
-        stable = self.stable[1:] | self.stable[:-1]
-        bounds = [0, *(np.flatnonzero(stable[1:] != stable[:-1]) + 1).tolist(), len(stable)]
-        for first, last in pairwise(bounds):
-            yield Stretch(self, slice(first, last + 1), bool(stable[first]))
+        return stretches(self, self.stable)
 
     def __repr__(self) -> str:
         return f"<Branch {self.kind}: {len(self)} points, {self.stop_reason}>"
@@ -158,6 +134,20 @@ class Diagram(R0Result):
     strain_axis: StrainAxis | None = None
     outbreaks: Outbreaks | None = None
     amounts: tuple[str, ...] | None = None  # of no epidemic: what counts only while not negative
+    cycles_followed: bool = False  # or there is no Hopf point to follow them from
+    cycle_branches: tuple[CycleBranch, ...] | None = None
+    cycle_folds: tuple[CyclePoint, ...] | None = None
+    period_doublings: tuple[CyclePoint, ...] | None = None
+    tori: tuple[CyclePoint, ...] | None = None
+    cycle_branch_points: tuple[CyclePoint, ...] | None = None
+    homoclinics: tuple[Homoclinic, ...] | None = None
+    multistable: tuple[Interval, ...] | None = None
+
+    def cycle_columns(self) -> Columns:
+        """As `columns`, with a row for each periodic orbit."""
+        from continuation.output.views.orbits import columns
+
+        return columns(self)
 
     def eigenvalues(self, branch: int, row: int) -> np.ndarray:
         """At one point of `branches[branch]`, rightmost first, less a zero for each total."""

@@ -72,6 +72,12 @@ class Ensemble(Result):
     r0_quantiles: Mapping[str, float] | None = None
     left_out: tuple[str, ...] | None = None
     fractions: bool = False
+    oscillating: np.ndarray | None = None  # 1, 0, or NaN if in doubt; None unless asked for
+    oscillating_fraction: float | None = None
+
+    @property
+    def _summaries(self) -> tuple[str, ...]:
+        return SUMMARIES if self.oscillating is None else (*SUMMARIES, "oscillating")
 
     def _save_while_running(self, path: PathLike, resume: bool) -> "Journal":
         from continuation.output.storage.journal import Journal

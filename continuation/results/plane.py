@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.results.base import Record, Result
-from continuation.results.diagram import state_column
+from continuation.results.curves import state_column
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,12 +41,14 @@ class Region(Record):
     """`point` is where the name was found, and `share` is the region's part of the picture.
 
     `outline` has a column for each axis; a row of NaN comes before each hole.
+    `stable_orbits` is 2 for two or more, and None if orbits were not counted.
     """
 
     name: str
     point: Mapping[str, float]
     share: float
     outline: np.ndarray
+    stable_orbits: int | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.results.base import Record, Result
-from continuation.results.diagram import state_column
+from continuation.results.curves import state_column
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -20,6 +20,8 @@ def test_the_checker_finds_no_fault(seed):
     [
         pytest.param(592, id="births are slow beside migration"),
         pytest.param(781, id="a Hopf point and a neutral saddle beside a fold"),
+        pytest.param(1712, id="three small patches, with a loop that touches nothing"),
+        pytest.param(1872, id="two small patches, with a loop that touches nothing"),
     ],
 )
 def test_the_checker_finds_no_fault_in_a_hard_model(seed):
@@ -45,5 +47,7 @@ def test_the_checker_finds_no_fault_in_a_hard_model(seed):
 )
 def test_the_checker_notices_a_spoilt_diagram(spoil, fault, monkeypatch):
     sound = ct.diagram
-    monkeypatch.setattr(ct, "diagram", lambda model: replace(d := sound(model), **spoil(d)))
+    monkeypatch.setattr(
+        ct, "diagram", lambda model, **options: replace(d := sound(model, **options), **spoil(d))
+    )
     assert fault in Trial(VALUE_SETS * SHAPES[0]).faults()

@@ -5,8 +5,9 @@ import pytest
 from examples import EXPECTED, close
 
 import continuation as ct
-from benchmarks import auto, robustness
+from benchmarks import auto, orbits, robustness
 from benchmarks.auto_diagram import AutoDiagram
+from benchmarks.measure import WrongAnswer
 from continuation.model.catalogue import catalogue
 
 
@@ -16,6 +17,17 @@ def test_auto_finds_the_reference_fold_from_the_generated_equations(tmp_path):
     peer = AutoDiagram(auto.Auto(model, ["beta"], tmp_path), ct.diagram(model))
     (fold,) = EXPECTED["saturated_treatment"]["expect"]["folds"]
     assert peer.endemic(peer.largest_step()).values(auto.FOLD) == close([fold["parameter"]])
+
+
+@pytest.mark.skipif(not auto.is_installed(), reason=auto.INSTALL)
+def test_auto_finds_the_same_orbits_and_the_check_can_fail(tmp_path):
+    case = orbits.cases()[0]
+    ours = case.ours()
+    run = orbits.AutoFamily(case, ours, tmp_path).run(case.orbits)
+    orbits.check(case, ours, run)
+    ours.cycle_branches[0].period[:] *= 1 + 1e-5
+    with pytest.raises(WrongAnswer, match="periods"):
+        orbits.check(case, ours, run)
 
 
 @pytest.mark.parametrize("name", catalogue())

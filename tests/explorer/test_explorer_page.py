@@ -2,15 +2,19 @@
 
 import csv
 import json
+import re
 import shlex
+import threading
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
 from examples import published
+from oscillators import CYCLES
 
 import continuation as ct
 from continuation.cli import epifold
+from continuation.explorer.opening import View
 
 FIGURE = "Bokeh.documents[0].get_model_by_name(name)"
 
@@ -271,3 +275,27 @@ def test_a_click_on_the_figure_of_outbreaks_runs_that_outbreak(new_page, serve):
     tab.click("diagram", 2, 0.5)
     (infected,) = tab.curves("runs")
     assert max(infected) / 1e6 == pytest.approx((1 - np.log(2)) / 2, rel=0.03)
+
+
+def test_orbits_come_without_holding_up_the_sliders_and_a_click_shows_one(
+    new_page, serve, monkeypatch
+):
+    released, follow = threading.Event(), View.with_orbits
+    model = ct.load_model("waning_stages").with_parameters(beta=1.3)
+    tab = Tab(new_page(), serve(model))
+    monkeypatch.setattr(View, "with_orbits", lambda view: released.wait(100) and follow(view))
+    for value in ("1.31", "1.3"):
+        tab.box("beta").fill(value)
+        tab.box("beta").press("Enter")
+        tab.page.wait_for_selector(f"#r0[data-value='{value}']")
+    assert "stable oscillation" not in tab.text("verdict")
+    released.set()
+    tab.settle()
+    assert "stable oscillation" in tab.text("verdict")
+    (wanted,) = CYCLES["waning_stages"]["expect"]["at"]["1.3"]
+    tab.page.mouse.click(*tab.point_at("diagram", 1.3, wanted["maximum"]))
+    tab.page.wait_for_selector("#runs:not(.empty)")
+    period = float(re.match(r"Stable orbit of period ([\d.]+)", tab.text("run"))[1])
+    (curve,) = tab.curves("runs")
+    assert period == pytest.approx(wanted["period"], rel=0.02)
+    assert max(curve) == pytest.approx(wanted["maximum"], rel=0.1)

@@ -127,6 +127,15 @@ def test_files_of_format_version_1_hold_their_numbers():
     assert cusp.parameters == close(POINTS["catalytic_plane"]["expect"]["cusps"][0]["parameters"])
 
 
+def test_stored_orbits_hold_their_numbers():
+    """Of r' = r (a - r^2), theta' = 1, with a = 0.25."""
+    (cycle,) = ct.load(FORMATS / "cycles_v2.h5")
+    (family,) = ct.load(FORMATS / "diagram_orbits_v2.h5").cycle_branches
+    assert cycle.maximum["x"] == close(0.5, 1e-6)
+    assert family.maximum["x"] ** 2 == close(family.parameter, 1e-5)
+    assert family.orbit(-1).time[-1] == close(6.283185307179586)
+
+
 def test_files_of_format_version_2_hold_their_numbers():
     """Most are of I' = beta (1 - I) I - gamma I, with beta = 2, gamma = 1 and I(0) = 0.1."""
     assert ct.load(FORMATS / "r0_v2.h5").r0 == close(2)

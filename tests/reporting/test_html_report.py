@@ -84,3 +84,10 @@ def test_a_wrong_option_is_an_error_and_not_a_missing_part(tmp_path):
     with pytest.raises(ct.InputError, match="did you mean `beta`"):
         report(ct.load_model("saturated_treatment"), tmp_path / "r.html", vary="bta")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_report_has_the_orbits(tmp_path):
+    model = ct.load_model("hospital_beds").with_parameters(beta=11.502)
+    text = report(model, tmp_path / "r.html", time_limit=NO_TIME).read_text(encoding="utf-8")
+    assert "<h2>Periodic orbits</h2>" in text and "Found 2 periodic orbits, 1 stable." in text
+    assert "homoclinic, at a saddle" in text and "76.4773" in text

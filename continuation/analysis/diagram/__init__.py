@@ -1,4 +1,4 @@
-"""The one-parameter diagram: every branch of equilibria, and its special points."""
+"""The one-parameter diagram: every branch of equilibria and orbits, and its special points."""
 
 from collections.abc import Sequence
 
@@ -21,15 +21,16 @@ def diagram(
     state: str | None = None,
     max_step: float = DEFAULT_MAX_STEP,
     negative: bool = False,
+    cycles: bool = True,
 ) -> Diagram:
-    """All branches of equilibria as one parameter varies.
+    """All branches of equilibria, and with `cycles` of periodic orbits, as one parameter varies.
 
     `vary` is a parameter, or "R0" (the default for an epidemic) for the transmission parameter
     with R0 on the axis. The window is `range`, in what `vary` names, or `r0_range`. `state` is
     the one that figures show. `max_step` is about the largest relative change in one step.
     With `negative`, a model that is no epidemic has no amounts: its negative states count too.
     """
-    request = read_request(model, vary, range, r0_range, max_step)
+    request = read_request(model, vary, range, r0_range, max_step, cycles)
     ends = request.range or [model.parameters[request.vary]]
     return diagram_in(domain_of(model, {request.vary: ends}, negative), request, state, negative)
 

@@ -1,6 +1,7 @@
-"""The intervals of the parameter in which two or more equilibria are stable."""
+"""The intervals of the parameter in which two or more attractors coexist."""
 
 import math
+from collections.abc import Iterable
 from itertools import pairwise
 
 from continuation.engine.records import Stop
@@ -12,15 +13,12 @@ from continuation.solving.window import Reach, Window
 _ROUNDING = 1e-11
 
 
-def bistable_intervals(
-    problem: Problem, curves: list[Curve], reach: Reach, window: Window
+def overlaps(
+    stretches: Iterable[tuple[float, float]], reach: Reach, window: Window
 ) -> list[tuple[float, float]]:
     """Ends at special points stand wherever they lie; open ends are cut at the window."""
     changes = sorted(
-        (end, change)
-        for curve in curves
-        for stretch in _stable_stretches(problem, curve, window)
-        for end, change in zip(stretch, (1, -1), strict=True)
+        (end, change) for each in stretches for end, change in zip(each, (1, -1), strict=True)
     )
     intervals: list[tuple[float, float]] = []
     stable = 0
@@ -41,7 +39,7 @@ def _touch(low: float, high: float, reach: Reach) -> bool:
     return high - low <= _ROUNDING * (min(abs(low), abs(high)) + reach.floor)
 
 
-def _stable_stretches(problem: Problem, curve: Curve, window: Window) -> list[tuple[float, float]]:
+def stable_stretches(problem: Problem, curve: Curve, window: Window) -> list[tuple[float, float]]:
     last = len(curve.rows) - 1
     if last < 1:
         return []

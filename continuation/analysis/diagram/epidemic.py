@@ -28,7 +28,8 @@ def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
         problem, free_branch.start, key_values, view.window, free_branch.is_only
     )
     free_branch.read_thresholds(branch_set)
-    found, axis = findings(branch_set, window, free_branch), axis_of(view, window)
+    found = findings(branch_set, window, free_branch, request.cycles)
+    axis = axis_of(view, window)
     critical = critical_r0(free_branch, branch_set)
     return Diagram(
         **vars(full_result(request.model, free_branch)),
@@ -74,4 +75,4 @@ def _without_r0(problem: Problem, request: Request, state: str, reason: Undefine
         raise reason
     cause = str(reason).split(". ")[0]
     problem.note(f"{cause[0].upper()}{cause[1:]}. The axis is {request.vary}.")
-    return findings(branch_set, window, None).without_r0(problem, request, state)
+    return findings(branch_set, window, None, request.cycles).without_r0(problem, request, state)

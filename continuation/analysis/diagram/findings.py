@@ -1,10 +1,10 @@
 """What the traced branches show inside the window, and a warning for what may be missing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
 
-from continuation.analysis.diagram.bistability import bistable_intervals
+from continuation.analysis.diagram.bistability import overlaps, stable_stretches
 from continuation.analysis.diagram.cropping import cropped_branches
 from continuation.analysis.diagram.request import Request
 from continuation.analysis.diagram.special_points import SpecialPoints
@@ -18,10 +18,12 @@ from continuation.results.diagram import (
     Interval,
     OutsidePoint,
 )
+from continuation.results.orbits import CycleBranch, CyclePoint, Homoclinic
 from continuation.solving.branches.branch_set import BranchSet
 from continuation.solving.branches.doubts import Doubt, warn_of
 from continuation.solving.problem import Problem
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.threshold.next_generation import Reproduction
 from continuation.solving.window import Window
 
 # Most models degenerate at a rate of zero, and this share of a window beside it shows nothing.
@@ -40,6 +42,14 @@ class Findings:
     bistable: tuple[Interval, ...]
     extinctions: tuple[Extinction, ...]
     outside: tuple[OutsidePoint, ...]
+    multistable: tuple[Interval, ...]
+    cycles_followed: bool
+    cycle_branches: tuple[CycleBranch, ...] = ()
+    cycle_folds: tuple[CyclePoint, ...] = ()
+    period_doublings: tuple[CyclePoint, ...] = ()
+    tori: tuple[CyclePoint, ...] = ()
+    cycle_branch_points: tuple[CyclePoint, ...] = ()
+    homoclinics: tuple[Homoclinic, ...] = ()
 
     def without_r0(self, problem: Problem, request: Request, state: str) -> Diagram:
         return Diagram(
@@ -53,31 +63,58 @@ class Findings:
 
 
 def findings(
-    branch_set: BranchSet, window: Window, free_branch: DiseaseFreeBranch | None
+    branch_set: BranchSet, window: Window, free_branch: DiseaseFreeBranch | None, cycles: bool
 ) -> Findings:
     problem, reproduction = branch_set.problem, free_branch.reproduction if free_branch else None
     # The special points come first, since refining them moves points of the branches.
     points = SpecialPoints(branch_set, window, reproduction)
     branches = cropped_branches(branch_set, window, reproduction)
-    intervals = []
-    for ends in bistable_intervals(problem, branch_set.curves, branch_set.reach, window):
-        numbers = sorted(map(reproduction.at, ends)) if reproduction else None
-        intervals.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
+    stable = [s for curve in branch_set.curves for s in stable_stretches(problem, curve, window)]
+    bistable = _intervals(overlaps(stable, branch_set.reach, window), reproduction)
     if branch_set.doubts:
         warn_of(problem, branch_set.doubts, partial(_matters, branch_set, window, free_branch))
     if not branches:
         problem.note("No equilibrium was found inside the window.")
     place = attrgetter("parameter")
-    return Findings(
+    found = Findings(
         window=(window.low, window.high),
         branches=branches,
         folds=tuple(points.folds),
         hopfs=tuple(sorted(points.hopfs, key=place)),
         branch_points=tuple(sorted(points.branch_points, key=place)),
-        bistable=tuple(intervals),
+        bistable=bistable,
         extinctions=tuple(sorted(points.extinctions, key=place)),
         outside=tuple(sorted(points.outside, key=place)),
+        multistable=bistable,
+        cycles_followed=cycles or not points.hopf_rows,
     )
+    if not (cycles and points.hopf_rows):
+        return found
+    # Imported here, so that a model with no Hopf point does not even load the collocation.
+    from continuation.analysis.diagram.orbits import OrbitFindings
+
+    orbits = OrbitFindings(problem, window, reproduction, points.hopf_rows)
+    shared = overlaps([*stable, *orbits.stable_stretches()], branch_set.reach, window)
+    return replace(
+        found,
+        multistable=_intervals(shared, reproduction),
+        cycle_branches=tuple(orbits.branches),
+        cycle_folds=orbits.folds,
+        period_doublings=orbits.doublings,
+        tori=orbits.tori,
+        cycle_branch_points=orbits.crossings,
+        homoclinics=tuple(sorted(orbits.homoclinics, key=place)),
+    )
+
+
+def _intervals(
+    spans: list[tuple[float, float]], reproduction: Reproduction | None
+) -> tuple[Interval, ...]:
+    intervals = []
+    for ends in spans:
+        numbers = sorted(map(reproduction.at, ends)) if reproduction else None
+        intervals.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
+    return tuple(intervals)
 
 
 def _matters(

@@ -36,13 +36,16 @@ def general_diagram(problem: Problem, request: Request, state: str) -> Diagram:
             "[initial] values near an equilibrium; a model that only oscillates, drifts or rests "
             f"on a continuum has none. {_epidemic_hint(problem.model)}".rstrip()
         )
-    found = findings(branch_set, window, None)
+    found = findings(branch_set, window, None, request.cycles)
     # Far from the window a rate may be negative, and stability there means nothing.
-    bistable = tuple(
-        each
-        for each in found.bistable
-        if each.parameter[0] < window.high
-        and each.parameter[1] > window.low + 1e-9 * branch_set.reach.floor
+    bistable, multistable = (
+        tuple(
+            each
+            for each in intervals
+            if each.parameter[0] < window.high
+            and each.parameter[1] > window.low + 1e-9 * branch_set.reach.floor
+        )
+        for intervals in (found.bistable, found.multistable)
     )
     domain, floor = problem.domain, problem.limits.floor
     points = (np.column_stack([*branch.states.values()]) for branch in found.branches)
@@ -58,7 +61,12 @@ def general_diagram(problem: Problem, request: Request, state: str) -> Diagram:
             f"turn is shown, from {low:.4g} to {high:.4g}."
         )
     amounts = tuple(problem.model.states[i] for i in domain.amounts)
-    return replace(found.without_r0(problem, request, state), bistable=bistable, amounts=amounts)
+    return replace(
+        found.without_r0(problem, request, state),
+        bistable=bistable,
+        multistable=multistable,
+        amounts=amounts,
+    )
 
 
 def _epidemic_hint(model: Model) -> str:

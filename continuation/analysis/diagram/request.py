@@ -20,13 +20,16 @@ class Request:
     r0_range: tuple[float, float] | None = None
     r0_axis: bool = False
     max_step: float = DEFAULT_MAX_STEP
+    cycles: bool = False
 
     @property
     def window(self) -> Window | None:
         return Window(*self.range) if self.range else None
 
 
-def read_request(model: Model, vary: str | None, span: Any, r0_span: Any, max_step: Any) -> Request:
+def read_request(
+    model: Model, vary: str | None, span: Any, r0_span: Any, max_step: Any, cycles: bool
+) -> Request:
     require_model(model)
     if span is not None and r0_span is not None:
         raise InputError("give either a range or an R0 range, not both")
@@ -59,4 +62,5 @@ def read_request(model: Model, vary: str | None, span: Any, r0_span: Any, max_st
         r0_range=r0_span,
         r0_axis=r0_axis,
         max_step=step,
+        cycles=bool(cycles),
     )

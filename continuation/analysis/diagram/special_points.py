@@ -52,6 +52,8 @@ class SpecialPoints:
         self.branch_points: list[BranchPoint] = []
         self.extinctions: list[Extinction] = []
         self.outside: list[OutsidePoint] = []
+        # Of the whole reach, as rows of the track.
+        self.hopf_rows: list[int] = []
         self._junctions: list[np.ndarray] = []
         for curve in branch_set.curves:
             self._read_special_points(curve)
@@ -62,6 +64,8 @@ class SpecialPoints:
         track = self._track
         for row in curve.special_rows:
             mark = track.marks.item(row)
+            if mark == Mark.OSCILLATION and self._can_start_orbits(row):
+                self.hopf_rows.append(row)
             if not self._window.holds(track.points.item(row, -1)):
                 if mark in _KINDS or mark in (Mark.CROSSING, Mark.INVASION):
                     self._add_outside(row, _KINDS.get(mark, "branch point"))
@@ -77,6 +81,11 @@ class SpecialPoints:
                 invasion = self._branch_set.invasions.get(row)
                 bent = invasion is not None and invasion.degenerate
                 self._add_branch_point(row, "pitchfork" if bent else "transcritical")
+
+    def _can_start_orbits(self, row: int) -> bool:
+        """Orbits may come into the window from the other side of zero."""
+        x, reach = self._track.points[row], self._branch_set.reach
+        return not (reach.is_far(abs(x.item(-1)) + reach.floor) or self._problem.is_negative(x))
 
     def _read_extinctions(self, curve: Curve) -> None:
         for stop, row in zip(curve.ends, curve.rows[[0, -1]].tolist(), strict=True):

@@ -34,6 +34,7 @@ def ensemble(
     fixed: Iterable[str] = (),
     vary: str | None = None,
     state: str | None = None,
+    cycles: bool = False,
     threads: int | None = None,
     client: Any = None,
     scheduler: str | None = None,
@@ -47,6 +48,7 @@ def ensemble(
     in `fixed`; or `draws`, a CSV file or columns by name. Work goes to `threads`, or to Dask by a
     `client` or a `scheduler`'s address. With `out`, an HDF5 file's name, results are stored as
     they come, and `resume` completes an interrupted run. `progress` is told (finished, all).
+    With `cycles`, each sample is also asked whether it oscillates at its own values.
     """
     require_model(model)
     options.require_epidemic(model)
@@ -70,7 +72,7 @@ def ensemble(
         else given_sample(model, draws, fixed)
     )
     solved = reduced(model, (name, *sample.names))
-    job = plan(solved, sample, name, options.resting_state(solved, state))
+    job = plan(solved, sample, name, options.resting_state(solved, state), bool(cycles))
     result = _unfinished(job, sample, int(seed) if draws is None else None)
     with ExitStack() as stack:
         if scheduler is not None:
@@ -118,6 +120,7 @@ def _unfinished(job: Job, sample: Sample, seed: int | None) -> Ensemble:
         b=np.full(count, np.nan),
         r0_critical=np.full(count, np.nan),
         bistable=np.zeros(count, bool),
+        oscillating=np.full(count, np.nan) if job.cycles else None,
         band_r0=BAND_GRID,
         band_levels=np.full((-(-count // job.stride), 2, len(BAND_GRID)), np.nan),
         left_out=reduction.left_out,
@@ -135,4 +138,6 @@ def _take(result: Ensemble, job: Job, chunk: Chunk) -> dict[str, slice]:
     first_band = -(-chunk.first // job.stride)
     bands = slice(first_band, first_band + len(chunk.levels))
     result.band_levels[bands], result.status[rows] = chunk.levels, chunk.status
-    return dict.fromkeys(SUMMARIES, rows) | {"band_levels": bands, "status": rows}
+    if result.oscillating is not None:
+        result.oscillating[rows] = chunk.oscillating
+    return dict.fromkeys(result._summaries, rows) | {"band_levels": bands, "status": rows}

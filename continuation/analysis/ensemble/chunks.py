@@ -6,16 +6,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation.analysis.cycles import oscillations
 from continuation.analysis.diagram import diagram
 from continuation.analysis.ensemble.compiled import summaries as compiled
 from continuation.analysis.ensemble.compiled_path import compiled_summaries
 from continuation.analysis.ensemble.job import Job, Stopped
+from continuation.analysis.equilibria import equilibria_in
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.diagram import Diagram
 from continuation.results.ensemble import BAND_GRID, Status
 from continuation.results.threshold import R0Result
 from continuation.solving.conservation import find_totals
+from continuation.solving.domain import Domain
 from continuation.solving.problem import pose
 from continuation.solving.sampling.outcomes import with_values
 from continuation.solving.threshold.disease_free import UNSTABLE
@@ -33,6 +36,7 @@ class Chunk:
     summaries: np.ndarray
     status: np.ndarray
     levels: np.ndarray
+    oscillating: np.ndarray
 
 
 def run_chunk(
@@ -60,7 +64,20 @@ def run_chunk(
             trusted[:] = False
     for row in np.flatnonzero(~checked & ~trusted).tolist():
         in_full(row)
-    return Chunk(first, summaries, status, np.reshape(levels, (-1, 2, len(BAND_GRID))))
+    oscillating = np.array([_oscillates(job, row, stop) for row in values] if job.cycles else [])
+    return Chunk(first, summaries, status, np.reshape(levels, (-1, 2, len(BAND_GRID))), oscillating)
+
+
+def _oscillates(job: Job, row: np.ndarray, stop: threading.Event) -> float:
+    """1 if an oscillation attracts at the sample's own values, 0 if none does, NaN if in doubt."""
+    if stop.is_set():
+        raise Stopped
+    model = with_values(job.model, job.names, row)
+    try:
+        found = oscillations(model, [job.vary], Domain(), equilibria_in(model, Domain()))
+    except EpifoldError:
+        return np.nan
+    return float(found.stable_orbits > 0 or found.is_irregular) if found.is_sure else np.nan
 
 
 def _analyse(job: Job, row: np.ndarray) -> tuple[R0Result | None, Status]:
@@ -68,7 +85,9 @@ def _analyse(job: Job, row: np.ndarray) -> tuple[R0Result | None, Status]:
     model = with_values(job.model, job.names, row)
     with suppress(EpifoldError):
         if not _is_continuum(model):
-            found = diagram(model, job.vary, r0_range=(0.0, BAND_GRID[-1]), state=job.state)
+            found = diagram(
+                model, job.vary, r0_range=(0.0, BAND_GRID[-1]), state=job.state, cycles=False
+            )
             if found.direction is None:
                 return None, Status.INCOMPLETE
             return (

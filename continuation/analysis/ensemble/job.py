@@ -16,6 +16,7 @@ class Job:
     vary: str
     state: str
     stride: int
+    cycles: bool = False
     anchor: np.ndarray | None = None
     reach: float = 0.0  # how far from a sample's own value its threshold may lie
     multiples: np.ndarray | None = None  # of the threshold, at which the search starts

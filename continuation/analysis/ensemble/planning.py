@@ -22,13 +22,14 @@ FULL_DIAGRAMS = 200
 _SETS_OF_STARTS = 25
 
 
-def plan(model: Model, sample: Sample, vary: str, state: str) -> Job:
+def plan(model: Model, sample: Sample, vary: str, state: str, cycles: bool) -> Job:
     """Samples take the compiled path if the model has the usual shape at its own values."""
-    job = Job(model, sample.names, vary, state, math.ceil(len(sample.values) / FULL_DIAGRAMS))
+    stride = math.ceil(len(sample.values) / FULL_DIAGRAMS)
+    job = Job(model, sample.names, vary, state, stride, cycles)
     if job.stride == 1:
         return job
     try:
-        own = diagram(model, vary, r0_range=(0.0, BAND_GRID[-1]))
+        own = diagram(model, vary, r0_range=(0.0, BAND_GRID[-1]), cycles=False)
         totals = held_totals(model)
         others = [held_totals(with_values(model, sample.names, row)) for row in sample.values[:2]]
     except EpifoldError:

@@ -26,6 +26,8 @@ def with_statistics(result: Ensemble) -> Ensemble:
     result = replace(
         result, failed=failed, failures=tuple(failures), r0_quantiles=quantiles(result.r0)
     )
+    if result.oscillating is not None and (known := np.isfinite(result.oscillating)).any():
+        result = replace(result, oscillating_fraction=float(result.oscillating[known].mean()))
     if not done.any():
         note = f"No sample has a bifurcation at R0 = 1, as {failures[0].reason}. Each keeps its R0."
         return replace(result, notes=(*result.notes, note), warnings=())

@@ -25,11 +25,13 @@ def plane(
     log2: bool = False,
     max_step: float = DEFAULT_MAX_STEP,
     negative: bool = False,
+    cycles: bool = True,
 ) -> Plane:
     """Threshold, fold and Hopf curves as two parameters vary, and the regions that they bound.
 
     Either name in `vary` may be "R0". A range that is left out is the parameter's own `range`, or
     0 to 3 for R0. `log` and `log2` make the axes logarithmic. `negative` is as for `diagram`.
+    With `cycles` there are curves of special orbits too, and the regions count stable orbits.
     """
     # SciPy's optimisers and Shapely take longer to import than a diagram takes to run.
     from continuation.analysis.plane.curve_search import find_curves_and_regions
@@ -52,7 +54,7 @@ def plane(
         problem.domain = domain_of(model, windows, negative)
         if negative and problem.epidemic:
             problem.note(NEVER_NEGATIVE)
-        found = find_curves_and_regions(Frame(problem, axes), step)
+        found = find_curves_and_regions(Frame(problem, axes, bool(cycles)), step)
         return Plane(
             model=model,
             vary=(axes[0].label, axes[1].label),

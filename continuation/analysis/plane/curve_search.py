@@ -9,13 +9,16 @@ import numpy as np
 from continuation.analysis.plane import codimension_two
 from continuation.analysis.plane.codimension_two import Codim2Point, codim2_points_on
 from continuation.analysis.plane.frame import Frame
+from continuation.analysis.plane.orbit_curves import OrbitCurves
+from continuation.analysis.plane.orbit_paths import CONDITIONS
 from continuation.analysis.plane.projection import Projection
 from continuation.analysis.plane.r0_map import R0Map
 from continuation.analysis.plane.regions import (
     Partition,
+    attractors,
     partition,
-    stable_equilibria,
     threshold_direction,
+    ties,
 )
 from continuation.analysis.plane.slices import (
     cover_r0_axis,
@@ -35,6 +38,10 @@ _ROUNDS = 3
 # Relative distances from a point of codimension two at which to look for the curve born there.
 _BESIDE = (1e-2, -1e-2, 1e-4, -1e-4)
 _BORN_THERE = {codimension_two.DIRECTION_CHANGE: "fold", codimension_two.BOGDANOV_TAKENS: "hopf"}
+_ORBITS_BORN_THERE = {
+    codimension_two.BAUTIN: "cycle_fold",
+    codimension_two.BOGDANOV_TAKENS: "homoclinic",
+}
 _MOST_WARNINGS = 6
 
 
@@ -71,21 +78,27 @@ def find_curves_and_regions(frame: Frame, max_step: float) -> Findings:
         curves = [
             c for p in starts.paths for c in projection.curves(p, starts.frequencies.get(p.tracer))
         ]
+        of_orbits = OrbitCurves(frame, projection, starts.orbits.paths, curves)
+        curves += of_orbits.curves
         namer = partial(
-            stable_equilibria,
-            domain=problem.domain,
+            attractors,
+            frame=frame,
+            has_hopf=any(path.tracer.kind == "hopf" for path in starts.paths),
             can_die_out=any(curve.kind == EXTINCTION for curve in curves),
         )
         parts = partition(frame, _lines(projection, curves, boundary=False), namer)
+        known = len(starts.orbits.paths)
         _slice_between(frame, starts, parts)
-        if len(codim2_points) == len(starts.paths):
+        if len(codim2_points) == len(starts.paths) and known == len(starts.orbits.paths):
             break
+    for doubt in of_orbits.doubts:
+        problem.warn(doubt)
     directions = Partition()
     if holds_r0:
         directions = partition(
             frame, _lines(projection, curves, boundary=True), threshold_direction
         )
-    _warn(frame, {"stable equilibria": parts, "threshold's direction": directions})
+    _warn(frame, {"stable equilibria or orbits": parts, "threshold's direction": directions})
     own_values = np.array([frame.model.parameters[name] for name in frame.names])
     return Findings(
         cusps=projection.points(codimension_two.CUSP),
@@ -106,12 +119,16 @@ def _find_codim2_points(
     while (k := len(codim2_points)) < len(starts.paths):
         codim2_points[k] = codim2_points_on(starts.paths[k], starts)
         for codim2 in codim2_points[k]:
-            _find_newborn(frame, starts, codim2)
+            _find_newborn(frame, starts, codim2, _BORN_THERE.get(codim2.kind))
+            if frame.cycles:
+                _find_newborn(frame, starts, codim2, _ORBITS_BORN_THERE.get(codim2.kind))
 
 
 def _lines(projection: Projection, curves: list[Curve], boundary: bool) -> list[np.ndarray]:
-    chosen = (curve for curve in curves if (curve.kind == "direction_boundary") == boundary)
-    return [projection.shares(dict(curve.parameters)) for curve in chosen]
+    chosen = [curve for curve in curves if (curve.kind == "direction_boundary") == boundary]
+    lines = [projection.shares(dict(curve.parameters)) for curve in chosen]
+    loose = [line for curve, line in zip(chosen, lines, strict=True) if curve.kind in CONDITIONS]
+    return [*lines, *ties(loose, lines)]
 
 
 def _slice_between(frame: Frame, starts: Starts, parts: Partition) -> None:
@@ -154,19 +171,17 @@ def _prepare(frame: Frame) -> R0Map | None:
         return R0Map(frame, DiseaseFreeBranch(inner, options.state_name(frame.model)))
 
 
-def _find_newborn(frame: Frame, starts: Starts, codim2: Codim2Point) -> None:
-    kind = _BORN_THERE.get(codim2.kind)
+def _find_newborn(frame: Frame, starts: Starts, codim2: Codim2Point, kind: str | None) -> None:
     values, widths = codim2.y[-2:], np.array([each.high - each.low for each in frame.windows])
     scale = np.minimum(np.abs(values) + 1e-3 * widths, widths)
 
     def is_found() -> bool:
-        ends = [
-            path.points[end, -2:]
-            for path in starts.paths
-            if path.tracer.kind == kind
-            for end in (0, -1)
-        ]
-        return any((np.abs(end - values) < 1e-3 * scale).all() for end in ends)
+        paths = [each.points for each in starts.paths if each.tracer.kind == kind]
+        paths += [each.points for each in starts.orbits.paths if each.kind == kind]
+        reach = (3e-2 if kind in CONDITIONS else 1e-3) * scale
+        return any(
+            (np.abs(each[[0, -1], -2:] - values) < reach).all(axis=1).any() for each in paths
+        )
 
     for offset in _BESIDE if kind else ():
         for held in (0, 1):

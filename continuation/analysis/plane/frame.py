@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation.engine.records import Limits
 from continuation.model.model import Model
 from continuation.solving import options
 from continuation.solving.problem import Problem, pose
 from continuation.solving.sampling.outcomes import with_values
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.r0_window import window_for_r0
-from continuation.solving.window import Window
+from continuation.solving.window import Reach, Window, set_axis
 
 # A positive parameter is stepped in its logarithm, so a range from zero starts at this share.
 NEARLY_ZERO = 1e-6
@@ -50,13 +51,29 @@ class Axis:
 class Frame:
     """`problem` varies the first parameter. A plane's point is one of its, then the second."""
 
-    def __init__(self, problem: Problem, axes: tuple[Axis, Axis]) -> None:
+    def __init__(self, problem: Problem, axes: tuple[Axis, Axis], cycles: bool) -> None:
+        self.cycles = cycles
         self.problem, self.axes, self.model = problem, axes, problem.model
         self.names = [axis.parameter for axis in axes]
         self.indices = [problem.vector_field.parameters[name] for name in self.names]
         self.r0_axis = next((k for k, axis in enumerate(axes) if axis.is_r0), None)
         # The parameters' own windows; for an R0 axis, one that covers it at every slice.
         self.windows = [Window(axis.start, axis.high) for axis in axes]
+
+    @property
+    def floors(self) -> list[float]:
+        return [0.0 if each.low > 0 else 1e-2 * (each.high - each.low) for each in self.windows]
+
+    def confine(self, limits: Limits, first: int) -> None:
+        """Keep a run in the frame. The parameters are its coordinates from `first` on."""
+        limits.axes = np.array([first, first + 1])
+        for k, (window, floor) in enumerate(zip(self.windows, self.floors, strict=True)):
+            reach = Reach(window.low, window.high, (window.low, window.high), floor)
+            set_axis(limits, first + k, reach, Window(window.low, window.high))
+            limits.logarithmic[first + k] = self.axes[k].logarithmic
+
+    def describe(self, values: np.ndarray) -> str:
+        return ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.names, values, strict=True))
 
     def model_at(self, values: np.ndarray) -> Model:
         return with_values(self.model, self.names, values)

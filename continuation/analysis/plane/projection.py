@@ -40,7 +40,7 @@ class Projection:
         alike = (each for each in self.distinct if each.kind == codim2.kind)
         return next((e for e in alike if (np.abs(e.point - codim2.point) <= tolerance).all()), None)
 
-    def _coordinates(self, values: np.ndarray) -> dict[str, np.ndarray]:
+    def coordinates(self, values: np.ndarray) -> dict[str, np.ndarray]:
         """Both parameters, and R0 if it is on an axis, for each row of `values`."""
         frame = self._frame
         columns = dict(zip(frame.names, np.ascontiguousarray(values.T), strict=True))
@@ -53,7 +53,7 @@ class Projection:
     def shares(self, coordinates: dict[str, np.ndarray]) -> np.ndarray:
         return np.column_stack([axis.share(coordinates[axis.label]) for axis in self._frame.axes])
 
-    def _inside(self, coordinates: dict[str, np.ndarray]) -> np.ndarray:
+    def inside(self, coordinates: dict[str, np.ndarray]) -> np.ndarray:
         return (np.abs(self.shares(coordinates) - 0.5) <= 0.5 + _EDGE).all(axis=1)
 
     def _counts(self, path: Path, y: np.ndarray) -> bool:
@@ -73,8 +73,8 @@ class Projection:
     def points(self, kind: str) -> tuple[PlanePoint, ...]:
         found = []
         for codim2 in sorted(self.distinct, key=lambda each: each.y[-2]):
-            coordinates = self._coordinates(codim2.y[None, -2:])
-            is_wanted = codim2.kind == kind and self._inside(coordinates)[0]
+            coordinates = self.coordinates(codim2.y[None, -2:])
+            is_wanted = codim2.kind == kind and self.inside(coordinates)[0]
             if is_wanted and self._counts(codim2.path, codim2.y):
                 parameters = {name: float(column[0]) for name, column in coordinates.items()}
                 found.append(
@@ -88,10 +88,10 @@ class Projection:
     def curves(self, path: Path, frequency: float | None) -> Iterator[Curve]:
         """More than one if an R0 axis cuts the path in pieces."""
         points, tracer = self._with_codim2_points(path), path.tracer
-        coordinates = self._coordinates(points[:, -2:])
+        coordinates = self.coordinates(points[:, -2:])
         if tracer.kind == "direction_boundary":
             coordinates[str(self._frame.model.r0_parameter)] = points[:, -3].copy()
-        inside = self._inside(coordinates)
+        inside = self.inside(coordinates)
         inside[inside] = [self._counts(path, y) for y in points[inside]]
         inside = np.concatenate([[False], inside, [False]])
         for first, last in np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2):

@@ -1,25 +1,25 @@
 """The regions that the curves cut the plane into, each named at a point inside it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 from shapely.ops import polylabel
 
+from continuation.analysis.cycles import oscillations
 from continuation.analysis.equilibria import equilibria_in
 from continuation.analysis.plane.frame import NEARLY_ZERO, Frame
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.plane import Region
-from continuation.solving.domain import Domain
 from continuation.solving.seeds import distinct
 from continuation.solving.threshold.result import threshold_only
 
 # All lengths are shares of the axes. Curves are extended by this much, to meet what they end on.
 _OVERLAP = 3 * NEARLY_ZERO
 # Nearer than this to a border, a point may lie between a curve and its chord.
-_CHORD_ERROR = 2e-3
+_CHORD_ERROR, _LOOSE_END = 2e-3, 1e-2
 _CHECKS = np.array([((k + 0.5) / 30, (0.618034 * (k + 0.5)) % 1.0) for k in range(30)])
 _ONE_STABLE = {
     "disease_free": "disease-free",
@@ -28,7 +28,16 @@ _ONE_STABLE = {
 }
 UNDEFINED = "undefined"
 
-Namer = Callable[[Model], str]
+
+@dataclass(frozen=True)
+class Contents:
+    """What must be the same all over a region."""
+
+    name: str
+    stable_orbits: int | None = None
+
+
+Namer = Callable[[Model], Contents]
 
 
 @dataclass
@@ -43,29 +52,44 @@ def _drawn(frame: Frame, shares: np.ndarray) -> np.ndarray:
     return np.stack([axis.value(shares[..., k]) for k, axis in enumerate(frame.axes)], axis=-1)
 
 
-def stable_equilibria(model: Model, domain: Domain, can_die_out: bool) -> str:
+def attractors(model: Model, frame: Frame, has_hopf: bool, can_die_out: bool) -> Contents:
     """A host that `can_die_out` does so where it has no endemic state, nor a stable one."""
+    domain = frame.problem.domain
     found = equilibria_in(model, domain)
     points = np.array([[*each.state.values(), 0.0] for each in found if each.stable])
     stable = [each.kind for each in found if each.stable]
     if domain.turns and stable:
         stable = stable[: len(distinct(domain.wrapped(points), np.ones(points.shape[1])))]
     if can_die_out and not stable and all(each.kind != "endemic" for each in found):
-        return "host extinct"
-    if len(stable) != 1:
-        return "bistable" if stable else "no stable equilibrium"
-    return _ONE_STABLE[stable[0]]
+        return Contents("host extinct", 0 if frame.cycles else None)
+    orbits = 0 if frame.cycles else None
+    if frame.cycles and (has_hopf or not stable):
+        seen = oscillations(model, frame.names, domain, found)
+        orbits = min(max(seen.stable_orbits, seen.is_irregular), 2)
+    if len(stable) + (orbits or 0) >= 2:
+        return Contents("bistable", orbits)
+    return Contents(_ONE_STABLE[stable[0]] if stable else "no stable equilibrium", orbits)
 
 
-def threshold_direction(model: Model) -> str:
-    return threshold_only(model).direction or UNDEFINED
+def threshold_direction(model: Model) -> Contents:
+    return Contents(threshold_only(model).direction or UNDEFINED)
 
 
-def _name(frame: Frame, namer: Namer, shares: np.ndarray) -> str:
+def _name(frame: Frame, namer: Namer, shares: np.ndarray) -> Contents:
     try:
         return namer(frame.model_at(frame.parameters_at(_drawn(frame, shares))))
     except EpifoldError:
-        return UNDEFINED
+        return Contents(UNDEFINED)
+
+
+def ties(loose: Sequence[np.ndarray], lines: Sequence[np.ndarray]) -> Iterator[np.ndarray]:
+    """A curve of orbits may only near another. A short line from its end closes the region."""
+    for line in loose:
+        others = shapely.MultiLineString([each for each in lines if each is not line])
+        for end in line[[0, -1]] if not others.is_empty else ():
+            gap = np.array(shapely.shortest_line(shapely.Point(end), others).coords[1]) - end
+            if 0.0 < (length := np.hypot(*gap)) < _LOOSE_END:
+                yield np.array([end, end + gap * (1 + _OVERLAP / length)])
 
 
 def _extended(line: np.ndarray) -> np.ndarray:
@@ -86,7 +110,7 @@ def partition(frame: Frame, lines: Sequence[np.ndarray], namer: Namer) -> Partit
     borders = shapely.unary_union(
         [square.exterior, *(shapely.LineString(_extended(line)) for line in lines)]
     )
-    faces: dict[str, list[shapely.Polygon]] = {}
+    faces: dict[Contents, list[shapely.Polygon]] = {}
     for face in shapely.get_parts(shapely.polygonize(shapely.get_parts(borders))):
         if face.area < 1e-12 or not square.contains(face.representative_point()):
             continue
@@ -97,7 +121,9 @@ def partition(frame: Frame, lines: Sequence[np.ndarray], namer: Namer) -> Partit
         for check in _CHECKS[shapely.contains_xy(core, *_CHECKS.T)]:
             if _name(frame, namer, check) != name:
                 result.doubts.append(_drawn(frame, np.array([centre, check])))
-        faces.setdefault(name if len(result.doubts) == known else "mixed", []).append(face)
+        faces.setdefault(name if len(result.doubts) == known else Contents("mixed"), []).append(
+            face
+        )
     for name, parts in faces.items():
         for merged in shapely.get_parts(shapely.unary_union(parts)):
             largest = max(
@@ -113,14 +139,15 @@ def _centre(face: shapely.Polygon) -> np.ndarray:
     return np.array(polylabel(face, max(0.1 * face.area / face.length, 1e-5)).coords[0])
 
 
-def _region(frame: Frame, name: str, shape: shapely.Polygon, inside: np.ndarray) -> Region:
+def _region(frame: Frame, contents: Contents, shape: shapely.Polygon, inside: np.ndarray) -> Region:
     shape, gap = shapely.orient_polygons(shape), np.full((1, 2), np.nan)
     rings = [
         part for ring in (shape.exterior, *shape.interiors) for part in (np.array(ring.coords), gap)
     ]
     labels = [axis.label for axis in frame.axes]
     return Region(
-        name=name,
+        name=contents.name,
+        stable_orbits=contents.stable_orbits,
         share=float(shape.area),
         point=dict(zip(labels, _drawn(frame, inside).tolist(), strict=True)),
         outline=_drawn(frame, np.vstack(rings[:-1])),

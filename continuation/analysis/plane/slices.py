@@ -50,7 +50,8 @@ def take_slice(frame: Frame, starts: Starts, held: int, value: float) -> None:
     where = f"At {frame.names[held]} = {value:.6g}"
     try:
         model = frame.model.with_parameters(**{frame.names[held]: value})
-        result = diagram_in(frame.problem.domain, Request(model, name, (window.low, window.high)))
+        request = Request(model, name, (window.low, window.high), cycles=frame.cycles)
+        result = diagram_in(frame.problem.domain, request)
     except EpifoldError as error:
         # Only an epidemic model is sure to have an equilibrium.
         if frame.problem.epidemic:
@@ -63,6 +64,7 @@ def take_slice(frame: Frame, starts: Starts, held: int, value: float) -> None:
     for special in (*result.branch_points, *result.folds, *result.hopfs):
         values = np.array([value, special.parameter] if held == 0 else [special.parameter, value])
         starts.follow(special, values, held)
+    starts.orbits.follow_all(result, held, value)
     for branch in result.branches if frame.problem.epidemic else ():
         for end, reason in ((0, branch.start_reason), (-1, branch.stop_reason)):
             if reason == "extinct":

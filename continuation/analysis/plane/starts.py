@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from continuation.analysis.plane.frame import Frame
+from continuation.analysis.plane.orbit_paths import OrbitPaths
 from continuation.analysis.plane.tracer import Path, Tracer
 from continuation.engine.faces import enter_face
 from continuation.engine.switching import invasion_vector
@@ -34,6 +35,7 @@ class Starts:
         self._weights: dict[Tracer, np.ndarray] = {}
         self._remnants: dict[Tracer, float] = {}
         self.paths: list[Path] = []
+        self.orbits = OrbitPaths(frame, max_step)
 
     def follow(self, special: SpecialPoint, values: np.ndarray, held: int) -> None:
         """`values` are both parameters there, of which the slice held the one on axis `held`."""

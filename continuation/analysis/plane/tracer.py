@@ -67,12 +67,7 @@ class Tracer:
         set_varied(system, frame.indices[1])
         limits.max_step, limits.max_points, limits.landing = max_step, self._max_points, _LANDING
         limits.floor[:-2] = [*frame.problem.limits.floor[self.free], *floors]
-        limits.axes = np.array([len(rates) - 1, len(rates)])
-        for index, window, axis in zip(limits.axes, frame.windows, frame.axes, strict=True):
-            floor = 0.0 if window.low > 0 else 1e-2 * (window.high - window.low)
-            reach = Reach(window.low, window.high, (window.low, window.high), floor)
-            set_axis(limits, index, reach, Window(window.low, window.high))
-            limits.logarithmic[index] = axis.logarithmic
+        frame.confine(limits, len(rates) - 1)
 
     def keep_positive(self, index: int) -> None:
         """End curves exactly where this unknown reaches zero."""
@@ -119,10 +114,7 @@ class Tracer:
         track.count = count
         for stop, y in zip(ends, points[[0, -1]], strict=True):
             if stop in FAILURES:
-                where = ", ".join(
-                    f"{name} = {value:.6g}"
-                    for name, value in zip(self.frame.names, y[-2:], strict=True)
-                )
+                where = self.frame.describe(y[-2:])
                 self.frame.problem.warn(
                     f"A {self.kind} curve could not be followed beyond {where}."
                 )

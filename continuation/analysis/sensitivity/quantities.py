@@ -16,7 +16,7 @@ from continuation.solving.threshold.disease_free import UNSTABLE
 
 
 def critical_diagram(model: Model, vary: str) -> tuple[Diagram, float]:
-    found = diagram(model, vary)
+    found = diagram(model, vary, cycles=False)
     if found.threshold is None:
         raise InputError(f"there is no R0^c, as no {vary} brings R0 to 1; choose another --vary")
     if found.r0_critical is None:

@@ -4,7 +4,14 @@ from typing import Any
 import click
 
 from continuation.analysis.diagram import diagram
-from continuation.cli.inputs import NUMBER, Chosen, negative_option, output_options, takes_model
+from continuation.cli.inputs import (
+    NUMBER,
+    Chosen,
+    negative_option,
+    no_cycles_option,
+    output_options,
+    takes_model,
+)
 from continuation.cli.presenting import folder_for, present
 from continuation.solving.problem import DEFAULT_MAX_STEP
 
@@ -20,7 +27,8 @@ from continuation.solving.problem import DEFAULT_MAX_STEP
     "--max-step", type=NUMBER, default=DEFAULT_MAX_STEP, help="Smaller gives more points."
 )
 @negative_option
+@no_cycles_option
 @output_options
 def command(chosen: Chosen, log: bool, out: Path | None, as_json: bool, **options: Any) -> None:
-    """Trace all branches of equilibria in one parameter."""
+    """Trace all branches of equilibria and orbits in one parameter."""
     present(diagram(chosen.model, **options), folder_for(chosen, out, as_json), as_json, log=log)

@@ -21,6 +21,7 @@ _INTERRUPTED = 130
 @click.option("--draws", metavar="FILE.csv", help="Read the sets from a file, one in each row.")
 @click.option("--vary", metavar="P", help="Find the threshold in P, not in the transmission.")
 @click.option("--state", metavar="X", help="The state to draw.")
+@click.option("--cycles", is_flag=True, help="Also give the share of samples that oscillate.")
 @click.option("--threads", type=int, metavar="N", help="By default, one for each core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 @click.option("--resume", is_flag=True, help="Complete an interrupted run.")

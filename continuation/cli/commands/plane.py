@@ -4,7 +4,14 @@ from typing import Any
 import click
 
 from continuation.analysis.plane import DEFAULT_MAX_STEP, plane
-from continuation.cli.inputs import NUMBER, Chosen, negative_option, output_options, takes_model
+from continuation.cli.inputs import (
+    NUMBER,
+    Chosen,
+    negative_option,
+    no_cycles_option,
+    output_options,
+    takes_model,
+)
 from continuation.cli.presenting import folder_for, present
 
 
@@ -23,6 +30,7 @@ from continuation.cli.presenting import folder_for, present
     "--max-step", type=NUMBER, default=DEFAULT_MAX_STEP, help="Smaller gives more points."
 )
 @negative_option
+@no_cycles_option
 @output_options
 def command(chosen: Chosen, out: Path | None, as_json: bool, **options: Any) -> None:
     """Trace threshold, fold and Hopf curves in two parameters."""

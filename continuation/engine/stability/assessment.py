@@ -146,6 +146,8 @@ def assess(solver: Solver, point: Point, before: Point) -> bool:
 
     With a negative `before.unstable` there is no neighbour, and doubt counts as unstable.
     """
+    if solver.corrector:
+        return True
     slope = point.tangent[solver.system.size]
     point.turning = before.turning if abs(slope) <= point.noise else 1 if slope > 0.0 else -1
     if not solver.limits.equilibria:
@@ -177,7 +179,7 @@ def ranked_real_part(solver: Solver, rank: int) -> float:
 @kernel
 def is_stable(solver: Solver, point: Point, subspace_only: bool) -> bool:
     face = solver.face
-    for group in range(face.groups):
+    for group in range(0 if solver.corrector else face.groups):
         counts = solver.system.subspace[face.members[face.group_starts[group]]] or not subspace_only
         if counts and point.growth[group] > 0.0:
             return False

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from bokeh.document import Document
 
-from continuation.explorer.plots.diagram import KEY
+from continuation.explorer.plots.diagram import KEY, ORBIT_KEY
 
 _SCRIPTS = (
     "dom.js",
@@ -22,7 +22,12 @@ def _read(name: str) -> str:
 
 
 _TEMPLATE = _read("page.html")
-_VARIABLES = {"style": _read("page.css"), "script": "\n".join(map(_read, _SCRIPTS)), "key": KEY}
+_VARIABLES = {
+    "style": _read("page.css"),
+    "script": "\n".join(map(_read, _SCRIPTS)),
+    "key": KEY,
+    "orbit_key": ORBIT_KEY,
+}
 
 
 def dress(document: Document) -> None:

@@ -4,9 +4,10 @@
 const REACH = 8;
 
 class Explorer {
-  start({ quick, slow, points, titles }) {
+  start({ quick, slow, orbits, points, titles }) {
     if (this.quick) return;
     Object.assign(this, { quick: new Channel(quick), slow: new Channel(slow), points });
+    this.orbits = new Channel(orbits);
     // What the user has typed in the editor, for each model.
     this.drafts = new Map();
     this.sliders = new Sliders(() => this.redraw());
@@ -115,10 +116,23 @@ class Explorer {
       this.sliders.resolve(values, reply.values);
       this.showDiagram(reply);
       this.planeTab.refresh();
+      if (reply.orbits_to_come) this.followOrbits();
+      // Without this, the key would come and go while a slider is dragged.
+      else byId("app").classList.remove("has-orbits");
     });
   }
 
-  showDiagram(reply) {
+  followOrbits() {
+    this.orbits.ask("follow", () => ({}), (reply) => {
+      if (reply.error) say("error", reply.error);
+      if (!reply.headline) return;
+      this.showFindings(reply);
+      byId("app").classList.toggle("has-orbits", reply.has_orbits);
+    });
+  }
+
+  showFindings(reply) {
+    this.equilibriumPoints = reply.equilibrium_points;
     const card = ({ key, label, value }) => {
       const figure = element("b", { id: key, title: value }, value);
       figure.dataset.value = value;
@@ -127,6 +141,10 @@ class Explorer {
     byId("headline").replaceChildren(...reply.headline.map(card));
     say("verdict", reply.verdict.replace(/ ([<=]) /g, "\u00a0$1\u00a0"));
     say("remarks", reply.remarks.join("\n"));
+  }
+
+  showDiagram(reply) {
+    this.showFindings(reply);
     ["low", "high"].forEach((id, k) => (byId(id).placeholder = reply.window ? numberText(reply.window[k], 4) : ""));
     this.showPins(reply);
     // Time courses and eigenvalues belong to the diagram that has just been replaced.
@@ -146,7 +164,7 @@ class Explorer {
     if (tap.origin.name === "plane") return this.planeTab.tapped(tap);
     const index = this.pointNear(view.frame, tap);
     if (index !== null) this.inspect(index);
-    this.run({ x: tap.x, y: tap.y });
+    if (index === null || index < this.equilibriumPoints) this.run({ x: tap.x, y: tap.y });
   }
 
   pointNear(frame, { sx, sy }) {
@@ -165,10 +183,18 @@ class Explorer {
     // The index would mean another point in a diagram that is still on its way.
     if (this.quick.sent) return;
     this.quick.ask("inspect", () => ({ index }), (reply) => {
-      say("point", reply.error ?? reply.title);
+      if (reply.orbit) this.showOrbit(reply.orbit);
+      say("point", reply.error ?? reply.title ?? "");
       const item = ({ text, grows }) => element("li", { className: grows ? "grows" : "" }, text);
       byId("eigenvalues").replaceChildren(...(reply.eigenvalues ?? []).map(item));
     });
+  }
+
+  showOrbit(sentence) {
+    this.lastStart = null;
+    say("run", sentence);
+    byId("run").title = "";
+    byId("runs").classList.remove("empty");
   }
 
   run(start) {

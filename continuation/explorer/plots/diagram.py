@@ -8,17 +8,26 @@ from bokeh.models import HoverTool
 
 from continuation.explorer.plots.canvas import FONT, Canvas, padded
 from continuation.explorer.plots.changes import Changes
-from continuation.explorer.readouts import tooltips
+from continuation.explorer.readouts import orbit_tooltips, tooltips
 from continuation.output import palette
-from continuation.output.diagram_layout import Layout
+from continuation.output.diagram_layout import WITH_ORBITS, Layout
 from continuation.output.summary import apart, figure
-from continuation.results.diagram import Diagram
+from continuation.output.views.orbits import by_kind, row_of
+from continuation.results.diagram import Branch, Diagram
+from continuation.results.orbits import CycleBranch
 
 _MARKERS = {
     "folds": ("circle", palette.BLACK),
     "branch_points": ("square", "white"),
     "hopfs": ("diamond", palette.GREEN),
     "extinctions": ("hex", palette.ORANGE),
+}
+_ORBIT_MARKERS = {
+    "cycle fold": ("circle", "white"),
+    "period doubling": ("inverted_triangle", palette.ORANGE),
+    "torus": ("hex", palette.SKY),
+    "branch point of cycles": ("square", palette.FAINT),
+    "homoclinic": ("star", palette.PURPLE),
 }
 _PINNED, _CURRENT = "#A9B0B8", "#7B3294"
 _MOST_PINS = 8
@@ -35,6 +44,14 @@ KEY = (
     ("⬣", palette.ORANGE, "host extinction"),
     ("█", palette.SHADE, "bistable"),
 )
+ORBIT_KEY = (
+    ("━━", palette.STABLE_ORBIT, "stable orbit"),
+    ("┅┅", palette.UNSTABLE_ORBIT, "unstable orbit"),
+    ("○", palette.BLACK, "cycle fold"),
+    ("▼", palette.ORANGE, "period doubling"),
+    ("⬣", palette.SKY, "torus"),
+    ("★", palette.PURPLE, "homoclinic"),
+)
 
 
 class DiagramPlot:
@@ -46,6 +63,7 @@ class DiagramPlot:
         self.pins_shown = 0
         self.log = False
         self._floor = -np.inf
+        self._pointed: list[Branch | CycleBranch] = []
         self._bands = canvas.table("x0", "x1")
         plot.vstrip("x0", "x1", source=self._bands.source, color=palette.SHADE, level="image")
         self._guides = canvas.table("x", "y", "text", "colour", "dash", "align", "shift", "drop")
@@ -113,6 +131,13 @@ class DiagramPlot:
             for kind, look in _MARKERS.items()
             for point in getattr(result, kind) or ()
         ]
+        families = result.cycle_branches or ()
+        places += [
+            ((layout.across(point), heights[row_of(point)]), _ORBIT_MARKERS[label])
+            for label, points in by_kind(result).items()
+            for point in points
+            for heights in layout.extremes(families[point.branch])
+        ]
         self._marks.fill([(x, float(self.height(y)), *look) for (x, y), look in places])
         self._ring.fill([])
         self._set_points(layout)
@@ -121,12 +146,11 @@ class DiagramPlot:
         """Where values of the state are drawn: a logarithmic axis has zero at its foot."""
         return np.maximum(values, self._floor)
 
-    def point(self, index: int) -> tuple[int, int]:
+    def point(self, index: int) -> tuple[Branch | CycleBranch, int]:
         """The branch and row of an entry in `points`."""
-        branches = self.layout.result.branches if self.layout else ()
-        starts = np.cumsum([0, *(len(branch) + 1 for branch in branches)])
-        branch = int(np.searchsorted(starts, index, "right")) - 1
-        return branch, index - int(starts[branch])
+        starts = np.cumsum([0, *(len(branch) + 1 for branch in self._pointed)])
+        place = int(np.searchsorted(starts, index, "right")) - 1
+        return self._pointed[place], index - int(starts[place])
 
     def highlight(self, index: int) -> None:
         self._ring.fill([[float(self.points.columns[side][index]) for side in "xy"]])
@@ -185,21 +209,40 @@ class DiagramPlot:
                         [] if stretch.stable else [8, 5],
                     )
                 )
+        for family in layout.result.cycle_branches or ():
+            rows += [
+                (
+                    layout.x(family)[stretch.rows],
+                    self.height(heights[stretch.rows]),
+                    colour or (palette.STABLE_ORBIT if stretch.stable else palette.UNSTABLE_ORBIT),
+                    [] if stretch.stable else [3, 3],
+                )
+                for stretch in family.stretches()
+                for heights in layout.extremes(family)
+            ]
         return rows
 
     def _set_points(self, layout: Layout) -> None:
+        result, state = layout.result, layout.state
+        lines: list[tuple[Branch | CycleBranch, np.ndarray, list[str]]] = [
+            (branch, branch[state], tooltips(result, branch, state)) for branch in result.branches
+        ]
+        for family in result.cycle_branches or ():
+            texts = orbit_tooltips(result, family, state)
+            lines += [(family, heights, texts) for heights in layout.extremes(family)]
+        self._pointed = [branch for branch, _, _ in lines]
         xs, ys, tips = [np.zeros(0)], [np.zeros(0)], []
-        for branch in layout.result.branches:
+        for branch, heights, texts in lines:
             xs.append(np.append(layout.x(branch), np.nan))
-            ys.append(np.append(self.height(branch[layout.state]), np.nan))
-            tips += [*tooltips(layout.result, branch, layout.state), ""]
+            ys.append(np.append(self.height(heights), np.nan))
+            tips += [*texts, ""]
         self.points.set_columns(np.concatenate(xs), np.concatenate(ys), tips)
 
 
 def _labels(layout: Layout) -> tuple[str, str]:
     """R0 is the same axis, whichever parameter varies it."""
     across = "R0" if layout.on_r0 else layout.x_label(str(layout.result.vary))
-    return across, layout.y_label(layout.state)
+    return across, layout.y_label(layout.state).replace(WITH_ORBITS, "")
 
 
 def _guides(layout: Layout, top: float) -> list[tuple[Any, ...]]:

@@ -5,7 +5,13 @@ from typing import Any
 from continuation.explorer.plots.canvas import FONT, Canvas
 from continuation.explorer.plots.changes import Changes
 from continuation.output import palette
-from continuation.output.views.plane import CURVE_NAMES, backward_regions, labelled_points, rings
+from continuation.output.views.plane import (
+    CURVE_NAMES,
+    backward_regions,
+    labelled_points,
+    region_label,
+    rings,
+)
 from continuation.results.plane import Plane, Region
 
 _NAMED_SHARE = 0.06
@@ -59,7 +65,10 @@ class PlanePlot:
             self._draw(result)
         self._shown = result
         key = [("★", palette.ORANGE, "current values")]
-        key += [("█", palette.REGIONS[each.name], each.name) for each in result.regions]
+        key += [
+            ("█", palette.REGIONS[region_label(each)], region_label(each))
+            for each in result.regions
+        ]
         key += [("━━", palette.CURVES[each.kind], CURVE_NAMES[each.kind]) for each in result.curves]
         if backward_regions(result):
             key.append(("▨", palette.VERMILION, "backward at R0 = 1"))
@@ -72,11 +81,13 @@ class PlanePlot:
         def place(values: Any) -> list[Any]:
             return [values[name] for name in result.vary]
 
-        self._regions.fill([(*_rings(each), palette.REGIONS[each.name]) for each in result.regions])
+        self._regions.fill(
+            [(*_rings(each), palette.REGIONS[region_label(each)]) for each in result.regions]
+        )
         self._backward.fill([_rings(each) for each in backward_regions(result)])
         self._names.fill(
             [
-                (*place(each.point), each.name)
+                (*place(each.point), region_label(each))
                 for each in result.regions
                 if each.share > _NAMED_SHARE
             ]

@@ -3,9 +3,12 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from continuation.explorer.plots.canvas import Canvas, padded
 from continuation.explorer.plots.changes import Changes
 from continuation.output import palette
+from continuation.results.orbits import Orbit
 from continuation.results.simulation import Simulation
 
 _COLOURS = (palette.GREEN, palette.ORANGE, palette.PURPLE, palette.SKY)
@@ -31,6 +34,21 @@ class RunsPlot:
         for table in (self._curves, self._shafts, self._ends):
             table.fill([])
 
+    def show_orbit(self, orbit: Orbit, state: str, stable: bool) -> None:
+        """Two periods, in place of the runs."""
+        self.clear()
+        time, heights = np.append(orbit.time, orbit.time + orbit.period), np.tile(orbit[state], 2)
+        self._curves.fill(
+            [(time, heights, palette.STABLE_ORBIT if stable else palette.UNSTABLE_ORBIT)]
+        )
+        self._fit(state, 2 * orbit.period, heights)
+
+    def _fit(self, state: str, until: float, heights: np.ndarray) -> None:
+        self.canvas.set_axis("x", "time", (0.0, until), log=False)
+        self.canvas.set_axis(
+            "y", state, padded(heights.min(), heights.max(), 0.05, 0.05), log=False
+        )
+
     def add(self, course: Simulation, x: float, height: Callable[[Any], Any]) -> None:
         """`x` and `height` place the run on the diagram."""
         colour, state = _COLOURS[self._count % len(_COLOURS)], str(course.state)
@@ -46,6 +64,4 @@ class RunsPlot:
         self._curves.fill(curves)
         self._shafts.fill(shafts)
         self._ends.fill(ends)
-        low, high = min(ys.min() for _, ys, _ in curves), max(ys.max() for _, ys, _ in curves)
-        self.canvas.set_axis("x", "time", (0.0, course.until), log=False)
-        self.canvas.set_axis("y", state, padded(low, high, 0.05, 0.05), log=False)
+        self._fit(state, course.until, np.concatenate([ys for _, ys, _ in curves]))

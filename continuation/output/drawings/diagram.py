@@ -8,6 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from continuation.output import palette, style
 from continuation.output.diagram_layout import Layout
+from continuation.output.drawings.orbits import add_period_panel, draw_extremes
 from continuation.output.summary import apart, figure
 from continuation.results.diagram import Diagram
 
@@ -28,6 +29,10 @@ def can_draw(result: Diagram) -> bool:
     return result.window is not None
 
 
+def size(result: Diagram) -> tuple[float, float] | None:
+    return (6.6, 6.6) if result.cycle_branches else None
+
+
 def draw(
     result: Diagram,
     ax: Axes,
@@ -37,8 +42,12 @@ def draw(
     legend: bool = True,
     inset: bool = True,
     log: bool = False,
+    period: bool = True,
 ) -> None:
-    """`axis` is "R0" or "parameter"; `log` makes the state's axis logarithmic."""
+    """`axis` is "R0" or "parameter"; `log` makes the state's axis logarithmic.
+
+    With `period`, a diagram with orbits shares its place with a panel for their periods.
+    """
     layout = Layout(result, state, axis)
     shown = style.symbol(result.model, layout.state)
     handles = _draw_outbreaks(layout, ax, shown) if result.outbreaks else _draw_content(layout, ax)
@@ -53,8 +62,9 @@ def draw(
     _draw_guides(layout, ax)
     if inset and not log:
         _draw_inset(layout, ax)
+    lowest = add_period_panel(layout, ax) if period else ax
     if legend and handles:
-        style.legend_below(ax, handles)
+        style.legend_below(lowest, handles)
 
 
 def _title(result: Diagram) -> str:
@@ -112,6 +122,7 @@ def _draw_content(layout: Layout, ax: Axes) -> list[Any]:
             (entries[label],) = ax.plot(
                 *places.T, linestyle="", markeredgecolor=palette.BLACK, zorder=5, **_MARKERS[label]
             )
+    entries |= draw_extremes(layout, ax)
     low, high = layout.x_limits()
     for start, end in layout.bistable():
         if start < high and end > low:
@@ -179,6 +190,11 @@ def _crowd(layout: Layout, ax: Axes) -> np.ndarray:
     points = np.array(
         [layout.place(p) for p in (*result.folds, *result.hopfs, *result.branch_points)]
     )
+    for family in result.cycle_branches or ():
+        heights = np.concatenate(layout.extremes(family))
+        box = np.array([[f(layout.x(family)), f(heights)] for f in (np.min, np.max)])
+        if (np.ptp(_share_of_axes(ax, box), axis=0) < _CROWDED).all():
+            points = np.vstack([points.reshape(-1, 2), box])
     shares = _share_of_axes(ax, points)
     for share in shares[: len(result.folds) + len(result.hopfs)]:
         near = points[(np.abs(shares - share) < _CROWDED).all(axis=1)]

@@ -7,7 +7,13 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from continuation.output import palette, style
-from continuation.output.views.plane import CURVE_NAMES, backward_regions, labelled_points, rings
+from continuation.output.views.plane import (
+    CURVE_NAMES,
+    backward_regions,
+    labelled_points,
+    region_label,
+    rings,
+)
 from continuation.results.plane import Plane, Region
 
 # Smaller regions are named in the legend alone.
@@ -16,6 +22,8 @@ _LINES: dict[str, Any] = {
     "hopf": (0, (5, 2)),
     "invasion": (0, (6, 1.5, 1, 1.5)),
     "branch_point": (0, (6, 1.5, 1, 1.5)),
+    "cycle_fold": (0, (1, 1)),
+    "period_doubling": (0, (4, 1, 1, 1, 1, 1)),
     "extinction": (0, (3, 1)),
     "direction_boundary": (0, (1, 1.2)),
 }
@@ -40,7 +48,7 @@ def draw(
     for region in result.regions if regions else ():
         patch = _shade(result, region, ax)
         if region.share < _ROOM_FOR_A_NAME:
-            entries[region.name] = patch
+            entries[region_label(region)] = patch
     for region in backward_regions(result):
         hatched = PathPatch(_outline(region), fill=False, hatch="//", linewidth=0, zorder=0.5)
         hatched.set_edgecolor((palette.VERMILION, 0.35))
@@ -57,7 +65,7 @@ def draw(
             *(curve[name] for name in result.vary),
             color=palette.CURVES[curve.kind],
             linestyle=_LINES.get(curve.kind, "-"),
-            linewidth=1.1 if curve.kind == "threshold" else 2.0,
+            linewidth=1.1 if curve.kind in ("threshold", "homoclinic") else 2.0,
         )
     for label, points in labelled_points(result).items():
         if points:
@@ -99,11 +107,13 @@ def _outline(region: Region) -> Path:
 
 def _shade(result: Plane, region: Region, ax: Axes) -> PathPatch:
     patch = PathPatch(
-        _outline(region), facecolor=palette.REGIONS[region.name], linewidth=0, zorder=0
+        _outline(region), facecolor=palette.REGIONS[region_label(region)], linewidth=0, zorder=0
     )
     ax.add_patch(patch)
     if region.share >= _ROOM_FOR_A_NAME:
         x, y = (region.point[name] for name in result.vary)
-        text = region.name.replace("stable equi", "stable\nequi")
+        text = (
+            region_label(region).replace("stable equi", "stable\nequi").replace(" with", "\nwith")
+        )
         ax.text(x, y, text, ha="center", va="center", fontsize=9.5, style="italic", color="#333333")
     return patch

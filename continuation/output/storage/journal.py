@@ -51,6 +51,8 @@ class Journal:
         ]
         if not differing and not _same_draws(earlier.draws, result.draws):
             differing = ["sampled values"]
+        if not differing and earlier._summaries != result._summaries:
+            differing = ["choice of --cycles"]
         if differing:
             raise InputError(
                 f"{stored} is from a run with another {differing[0]}; resume with the same model "
@@ -59,7 +61,7 @@ class Journal:
         # Format 1 derived F by another rule, and two scales of R0 must not be mixed.
         if earlier.left_out is None and not result.model.new_infections:
             return
-        for name in row_checks.FILLED:
+        for name in (*result._summaries, "band_levels", "status"):
             getattr(result, name)[:] = getattr(earlier, name)
 
     def record(self, changed: Mapping[str, slice]) -> None:

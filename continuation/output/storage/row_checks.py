@@ -11,14 +11,15 @@ import numpy as np
 
 from continuation.results.ensemble import SUMMARIES, Ensemble, Status
 
-FILLED = (*SUMMARIES, "band_levels", "status")
+FILLED = (*SUMMARIES, "oscillating", "band_levels", "status")
 SAMPLE_CHECKS, BAND_CHECKS = "sample_checksums", "band_checksums"
 # Two bits, so that no flipped bit makes a checksum 0, which stands for an empty row.
 _PRESENT = 3 << 32
 
 
 def checks(result: Ensemble, samples: slice, bands: slice) -> dict[str, np.ndarray]:
-    table = np.column_stack([getattr(result, name)[samples] for name in (*SUMMARIES, "status")])
+    names = (*result._summaries, "status")
+    table = np.column_stack([getattr(result, name)[samples] for name in names])
     levels = result.band_levels[bands]
     return {
         SAMPLE_CHECKS: _of_rows(table, result.status[samples] != Status.PENDING),
@@ -35,7 +36,7 @@ def _of_rows(rows: np.ndarray, filled: np.ndarray) -> np.ndarray:
 def keep_checked_rows(result: Ensemble, stored: Mapping[str, np.ndarray]) -> None:
     """Empty the rows that were not completely written. Raise ValueError if another has changed."""
     pending = result.status == Status.PENDING
-    for name in SUMMARIES:
+    for name in result._summaries:
         getattr(result, name)[pending] = False if name == "bistable" else np.nan
     result.band_levels[stored[BAND_CHECKS] == 0] = np.nan
     found = checks(result, slice(None), slice(None))

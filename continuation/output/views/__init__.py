@@ -1,7 +1,7 @@
 """One module for each kind of result, named after its command.
 
 Each has `summary(result) -> Summary` and `columns(result) -> Columns`, and may have
-`json_extras(result) -> dict`.
+`json_extras(result) -> dict` and `further_tables(result) -> dict[str, Columns]`.
 """
 
 from importlib import import_module

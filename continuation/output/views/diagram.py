@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from continuation.output.summary import Summary, Table, apart, figure, named_columns
+from continuation.output.views import orbits as orbits_view
 from continuation.output.views import r0 as r0_view
 from continuation.results.base import Columns
 from continuation.results.diagram import Branch, Diagram, Interval, OutsidePoint, SpecialPoint
 
-_OUTSIDE_LISTED = 6
+_OUTSIDE_LISTED = _INTERVALS_LISTED = 6
 REASONS = {
     "left_window": "window's edge",
     "closed": "closed loop",
@@ -51,12 +52,24 @@ def _branch_row(branch: Branch) -> list[str]:
     return [branch.kind.replace("_", "-"), str(len(branch)), "; ".join(ends)]
 
 
-def interval_text(result: Diagram, interval: Interval) -> str:
+def _interval_text(result: Diagram, interval: Interval) -> str:
     if interval.r0 is None or result.axis != "R0":
         low, high = apart(interval.parameter)
         return f"{low} < {result.vary} < {high}"
     low, high = apart(interval.r0)
     return f"{low} < R0 < {high}"
+
+
+def coexistence(result: Diagram) -> tuple[Interval, ...]:
+    """Where attractors coexist. A stored result may know only of equilibria."""
+    return result.bistable if result.multistable is None else result.multistable
+
+
+def intervals_text(result: Diagram) -> str:
+    texts = [_interval_text(result, each) for each in coexistence(result)]
+    if len(texts) > _INTERVALS_LISTED:
+        texts[_INTERVALS_LISTED:] = [f"in {len(texts) - _INTERVALS_LISTED} more ranges"]
+    return " and ".join(texts)
 
 
 def _count(number: int, noun: str) -> str:
@@ -86,9 +99,10 @@ def _verdict(result: Diagram) -> str:
             sentences.append(
                 f"Oscillations start or stop at {_count(len(result.hopfs), 'Hopf point')}."
             )
-    if result.bistable:
-        ranges = " and ".join(interval_text(result, each) for each in result.bistable)
-        sentences.append(f"The model is bistable for {ranges}.")
+    sentences += orbits_view.sentences(result)
+    if shared := coexistence(result):
+        counting = "" if shared == result.bistable else ", counting stable orbits"
+        sentences.append(f"The model is bistable for {intervals_text(result)}{counting}.")
     for point in result.extinctions or ():
         sentences.append(f"The disease drives its host extinct at {_place(result, point)}.")
     if result.model.infected:
@@ -127,7 +141,7 @@ def _persistence(result: Diagram) -> list[str]:
         # Within rounding of 1, an interval is too thin to be reported.
         return (
             [reach]
-            if result.bistable or result.r0_critical > 1 - 1e-9
+            if coexistence(result) or result.r0_critical > 1 - 1e-9
             else [reach, "None is stable below R0 = 1."]
         )
     if result.threshold is not None:
@@ -146,6 +160,7 @@ def summary(result: Diagram) -> Summary:
         facts.append(("Window", f"{result.vary} from {low} to {high}"))
     branches = Table(["Branch", "points", "ends at"], [_branch_row(b) for b in result.branches])
     tables = [*r0_view.threshold_tables(result), _point_table(result), branches]
+    tables += orbits_view.tables(result)
     return Summary(result.model.name, facts, _verdict(result), [t for t in tables if t.rows])
 
 
@@ -155,6 +170,10 @@ def _labels(result: Diagram, branch: Branch) -> np.ndarray:
         here = branch.parameter == point.parameter
         labels[here & (branch[result.state] == point.state[result.state])] = label
     return labels
+
+
+def further_tables(result: Diagram) -> dict[str, Columns]:
+    return {"cycles": orbits_view.columns(result)} if result.cycle_branches else {}
 
 
 def columns(result: Diagram) -> Columns:

@@ -1,8 +1,10 @@
 """An ensemble, in words and columns."""
 
+import numpy as np
+
 from continuation.output.summary import Summary, Table, figure, named_columns
 from continuation.results.base import Columns
-from continuation.results.ensemble import SUMMARIES, Ensemble, Status
+from continuation.results.ensemble import Ensemble, Status
 
 _PARAMETERS_LISTED = 8
 
@@ -30,6 +32,16 @@ def _verdict(result: Ensemble) -> str:
     return text
 
 
+def _oscillation(result: Ensemble) -> str:
+    if result.oscillating is None or result.failed is None:
+        return ""
+    if result.oscillating_fraction is None:
+        return " Whether the samples oscillate could not be decided."
+    unknown = int(np.isnan(result.oscillating).sum())
+    doubt = f", not counting {unknown:,} that could not be decided" * bool(unknown)
+    return f" At their own values, {result.oscillating_fraction:.1%} can oscillate for ever{doubt}."
+
+
 def summary(result: Ensemble) -> Summary:
     source = "given draws" if result.seed is None else f"Latin hypercube, seed {result.seed}"
     facts = [("Samples", f"{result.samples:,} ({source})"), ("Varying", result.vary)]
@@ -48,9 +60,9 @@ def summary(result: Ensemble) -> Summary:
             for name, value in strongest
         ]
         tables.append(Table(["Strongest parameters", "PRCC with R0^c", "95% interval"], rows))
-    return Summary(result.model.name, facts, _verdict(result), tables)
+    return Summary(result.model.name, facts, _verdict(result) + _oscillation(result), tables)
 
 
 def columns(result: Ensemble) -> Columns:
-    own = [(name, getattr(result, name)) for name in ("direction", *SUMMARIES, "reason")]
+    own = [(name, getattr(result, name)) for name in ("direction", *result._summaries, "reason")]
     return named_columns(own, result.draws.items())

@@ -1,19 +1,27 @@
 """A list of equilibria, in words and columns."""
 
+from collections.abc import Sequence
+
 from continuation.output.summary import Summary, Table, assignments, figure, named_columns
 from continuation.results.base import Columns
-from continuation.results.equilibria import Equilibria
+from continuation.results.equilibria import Equilibria, Equilibrium
 
 
-def summary(result: Equilibria) -> Summary:
+def table(found: Sequence[Equilibrium], fractions: bool) -> Table:
     rows = [
         [
             each.kind.replace("_", "-"),
             "stable" if each.stable else "unstable",
             assignments(each.state),
+            *[figure(each.growth_rate)] * fractions,
         ]
-        for each in result
+        for each in found
     ]
+    last = ["fractions", "growth rate"] if fractions else ["state"]
+    return Table(["Equilibrium", "stability", *last], rows)
+
+
+def summary(result: Equilibria) -> Summary:
     stable = sum(each.stable for each in result)
     noun = "equilibrium" if len(result) == 1 else "equilibria"
     verdict = f"Found {len(result)} {noun}, {stable} stable."
@@ -24,11 +32,7 @@ def summary(result: Equilibria) -> Summary:
         verdict += " `diagram` shows the outbreaks." * bool(result.model.infected)
     if stable > 1:
         verdict += " Which one is reached depends on the initial state."
-    headings = ["Equilibrium", "stability", "state"]
-    if result.fractions:
-        headings[-1:] = ["fractions", "growth rate"]
-        rows = [[*row, figure(each.growth_rate)] for row, each in zip(rows, result, strict=True)]
-    tables = [Table(headings, rows)] if rows else []
+    tables = [table(result.equilibria, result.fractions)] if len(result) else []
     return Summary(result.model.name, [], verdict, tables)
 
 

@@ -17,9 +17,26 @@ CURVE_NAMES = {
     "branch_point": "branch point",
     "corner": "corner",
     "extinction": "host extinction",
+    "cycle_fold": "cycle fold",
+    "period_doubling": "period doubling",
+    "homoclinic": "homoclinic",
     "direction_boundary": "a = 0, holding R0 = 1",
 }
-_REASONS = REASONS | {"met_branch": "states reach zero", "neutral_saddle": "Bogdanov-Takens point"}
+_REASONS = REASONS | {
+    "met_branch": "states reach zero",
+    "neutral_saddle": "Bogdanov-Takens point",
+    "bogdanov_takens": "Bogdanov-Takens point",
+    "bautin": "Bautin point",
+    "infinite_period": "a homoclinic curve",
+    "met_curve": "another curve",
+    "too_sharp": "MESH LIMIT",
+}
+
+
+def region_label(region: Region) -> str:
+    if not region.stable_orbits:
+        return region.name
+    return "bistable with an oscillation" if region.name == "bistable" else "oscillating"
 
 
 def labelled_points(result: Plane) -> dict[str, tuple[PlanePoint, ...]]:
@@ -46,7 +63,7 @@ def place_text(result: Plane, point: PlanePoint) -> str:
 
 
 def _verdict(result: Plane) -> str:
-    names = list(dict.fromkeys(region.name for region in result.regions))
+    names = list(dict.fromkeys(map(region_label, result.regions)))
     if all(curve.kind == "direction_boundary" for curve in result.curves):
         sentences = [
             "No threshold, fold or Hopf curve crosses this plane: all of it is one region "
@@ -89,7 +106,7 @@ def summary(result: Plane) -> Summary:
     ]
     regions = [
         [
-            region.name,
+            region_label(region),
             f"{region.share:.1%}",
             *(figure(region.point[name], 4) for name in result.vary),
         ]

@@ -470,7 +470,7 @@ def test_a_branch_traced_towards_its_junction_ends_exactly_there(seed):
         ["I1", "I2", "J1", "J2"],
         definitions={"l1": "beta*(I1 + ph*J1)", "l2": "b2*(I2 + ph*J2)"},
     )
-    result = ct.diagram(model, "beta")
+    result = ct.diagram(model, "beta", cycles=False)
     susceptible = (g + mu) / b2
     invasion = (g + mu) / (susceptible + s * ph * g * (1 - susceptible) / (g + mu))
     (both,) = [branch for branch in endemic(result) if branch["J1"].any()]

@@ -89,7 +89,7 @@ def test_special_points_do_not_depend_on_the_window_or_the_step(name, widening, 
 
 
 def assert_fold(model, r0_critical):
-    result = ct.diagram(model)
+    result = ct.diagram(model, cycles=False)
     assert result.warnings == ()
     assert result.direction == ("forward" if r0_critical is None else "backward")
     assert result.r0_critical == (None if r0_critical is None else close(r0_critical))

@@ -1,0 +1,123 @@
+"""The periodic orbits at one set of parameter values."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.analysis.diagram import Request, diagram, diagram_in
+from continuation.analysis.equilibria import equilibria_in
+from continuation.errors import EpifoldError
+from continuation.model.model import Model
+from continuation.results.cycles import Cycles
+from continuation.results.diagram import Diagram
+from continuation.results.equilibria import Equilibria
+from continuation.results.orbits import UNFINISHED
+from continuation.solving import options
+from continuation.solving.domain import Domain, domain_of
+from continuation.solving.problem import pose, require_model
+
+_PARAMETERS_TRIED = 12
+_AROUND = 0.1
+
+
+def cycles(
+    model: Model,
+    vary: str | None = None,
+    *,
+    range: Sequence[float] | None = None,
+    state: str | None = None,
+) -> Cycles:
+    """The orbits at the model's own values: from the families of a diagram, and from integration.
+
+    `vary` and `range` are that diagram's. By default it is in the transmission; or else in the
+    first parameter that gives a Hopf point. `state` is the one that figures show.
+    """
+    # These compile the collocation, and load SciPy's integrators.
+    from continuation.analysis.cycles.portrait import partner_of, portrait
+    from continuation.analysis.cycles.search import Search
+
+    require_model(model)
+    shown, domain = options.resting_state(model, state), domain_of(model, {}, False)
+    families, rests = _families(model, vary, range), equilibria_in(model, domain)
+    with pose(model) as problem:
+        search = Search(problem, domain, rests)
+        if families:
+            search.take_from(families)
+        if not rests.continuum:
+            search.integrate(thoroughly=True)
+        found = search.cycles()
+        partner = partner_of(problem, shown, found)
+        axes = [name for name in problem.model.states if name in (shown, partner)]
+        problem.warnings += _unfinished(families) if families else []
+        return Cycles(
+            model=model,
+            vary=families.vary if families else None,
+            state=shown,
+            partner=partner,
+            cycles=found,
+            equilibria=rests.equilibria,
+            portrait=portrait(problem, axes, found, rests) if partner else None,
+            irregular=search.is_irregular,
+            **problem.remarks(),
+        )
+
+
+def _families(model: Model, vary: str | None, span: Sequence[float] | None) -> Diagram | None:
+    """A diagram that holds the model's own values."""
+    if vary is not None or span is not None:
+        asked = diagram(model, vary, range=span, cycles=False)
+        return _holding_own_value(asked)
+    first = [model.r0_parameter] if model.r0_parameter else []
+    for name in list(dict.fromkeys([*first, *model.parameters]))[:_PARAMETERS_TRIED]:
+        with suppress(EpifoldError):
+            if not (found := diagram(model, name, cycles=False)).cycles_followed:
+                return _holding_own_value(found)
+    return None
+
+
+def _holding_own_value(found: Diagram) -> Diagram:
+    if found.cycles_followed or found.window is None:
+        return found
+    ends = (*found.window, found.model.parameters[str(found.vary)])
+    margin = 1e-3 * (max(ends) - min(ends))
+    low = min(ends) - margin if min(ends) < 0.0 else min(ends) * (1 - 1e-3)
+    return diagram(found.model, found.vary, range=(low, max(ends) + margin))
+
+
+@dataclass(frozen=True)
+class Oscillations:
+    """`is_sure` is false if a family that may reach these values is unfinished."""
+
+    stable_orbits: int
+    is_irregular: bool = False
+    is_sure: bool = True
+
+
+def oscillations(
+    model: Model, varied: Sequence[str], domain: Domain, rests: Equilibria
+) -> Oscillations:
+    """For a caller with many sets of values. It integrates only where nothing stable is known."""
+    is_sure = True
+    for name in varied if len(rests) else ():
+        value = model.parameters[name]
+        span = value - _AROUND * (abs(value) or 1.0), value + _AROUND * (abs(value) or 1.0)
+        with suppress(EpifoldError):
+            found = diagram_in(domain, Request(model, name, span, cycles=True))
+            rows = (each.stable[each.parameter == value] for each in found.cycle_branches or ())
+            if count := sum(map(np.count_nonzero, rows)):
+                return Oscillations(int(count))
+            is_sure &= not _unfinished(found)
+    if not len(rests) or any(each.stable for each in rests):
+        return Oscillations(0, is_sure=is_sure)
+    from continuation.analysis.cycles.search import Search
+
+    with pose(model) as problem:
+        search = Search(problem, domain, rests)
+        search.integrate(thoroughly=False)
+        return Oscillations(sum(each.stable for each in search.cycles()), search.is_irregular)
+
+
+def _unfinished(found: Diagram) -> list[str]:
+    return [each for each in found.warnings if each.startswith(UNFINISHED)]

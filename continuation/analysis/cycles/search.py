@@ -1,0 +1,157 @@
+"""Gather the distinct orbits at a problem's values, each solved on a fine mesh."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from continuation.results.cycles import Cycle
+from continuation.results.diagram import Diagram
+from continuation.results.equilibria import Equilibria
+from continuation.solving.conservation import find_totals, hold_totals
+from continuation.solving.domain import Domain
+from continuation.solving.first_point import set_state_floors
+from continuation.solving.orbits.recurrence import Fate, Run
+from continuation.solving.orbits.samples import Samples, amounts_of, kind_of
+from continuation.solving.orbits.solver import MOST_STATES, OrbitSolver
+from continuation.solving.problem import Problem
+
+_NUDGE, _SEED, _FAR = 0.02, 1e-6, 30.0
+_MOST_STARTS = 8
+_SAME = 1e-3
+# An orbit whose first harmonic is this small a part of it is a shorter one, run round again.
+_REPEATED = 1e-5
+# A multiplier this near to 1 belongs to a continuum of orbits, as in Lotka and Volterra's model.
+_NEUTRAL, _CLOSED = 1e-7, 1e-4
+_CONTINUUM = (
+    "An orbit has a second multiplier of 1, so it is one of a continuum, as where the equations "
+    "conserve a quantity. The one listed is from integration alone, with about four correct digits."
+)
+
+
+class Search:
+    def __init__(self, problem: Problem, domain: Domain, rests: Equilibria) -> None:
+        self._problem, self._rests, problem.domain = problem, rests, domain
+        if not rests.continuum:
+            hold_totals(problem, find_totals(problem, for_any_value=False).always)
+        if not problem.epidemic:
+            points = [
+                problem.initial.tolist(),
+                *([*e.state.values(), problem.value] for e in rests),
+            ]
+            set_state_floors(problem, np.abs(points).max(axis=0))
+        self._is_amount = amounts_of(problem)
+        self._dimension = problem.size - len(problem.system.totals)
+        self._found: list[tuple[Samples, Cycle]] = []
+        self.is_irregular = False
+
+    def cycles(self) -> tuple[Cycle, ...]:
+        found = (cycle for _, cycle in self._found)
+        return tuple(sorted(found, key=lambda each: (not each.stable, each.period)))
+
+    def take_from(self, diagram: Diagram) -> None:
+        """A diagram has an orbit exactly at the model's own value, wherever a family passes it."""
+        value = diagram.model.parameters[str(diagram.vary)]
+        for branch in diagram.cycle_branches or ():
+            for row in np.flatnonzero(branch.parameter == value).tolist():
+                orbit = branch.orbit(row)
+                states = np.array([orbit[name] for name in self._problem.model.states])
+                guess = Samples(orbit.time, states, (self._problem.value,))
+                if np.ptp(states, axis=1).any() and self._solve(guess) is None:
+                    self._problem.warn(
+                        f"An orbit of period {orbit.period:.6g} lies so near to a bifurcation that "
+                        "these values do not determine it. It is left out; `diagram` has it."
+                    )
+
+    def integrate(self, thoroughly: bool) -> None:
+        """In a plane, time's reverse leads to the unstable orbits."""
+        if self._dimension < 2:
+            return
+        if self._problem.size > MOST_STATES:
+            self._problem.warn(f"Orbits are sought for at most {MOST_STATES} states.")
+            return
+        for start, sign in list(self._starts(thoroughly))[:_MOST_STARTS]:
+            run = Run(self._problem, self._on_totals(start), sign)
+            fate = run.fate(partial(self._ends_run, sign))
+            self.is_irregular |= fate is Fate.IRREGULAR and sign > 0 and self._dimension > 2
+            if not thoroughly and fate in (Fate.PERIODIC, Fate.IRREGULAR):
+                return
+
+    def _starts(self, thoroughly: bool) -> Iterator[tuple[np.ndarray, float]]:
+        initial, size = self._problem.initial[:-1], self._problem.size
+        pattern = np.cos(2.4 * np.arange(size) + 0.5)
+
+        def nudged(x: np.ndarray, share: float) -> np.ndarray:
+            unit = np.abs(x).max() or 1.0
+            amounts = np.where(x > _SEED**3 * unit, x * np.exp(share * pattern), _SEED * unit)
+            return np.where(
+                self._is_amount, amounts, x + share * pattern * (np.abs(x) + 0.1 * unit)
+            )
+
+        yield nudged(initial, 1e-4 * _NUDGE), 1.0
+        for each in sorted(self._rests, key=lambda each: each.stable):
+            x, is_focus = np.array([*each.state.values()]), bool(each.eigenvalues.imag.any())
+            if not each.stable:
+                yield nudged(x, _NUDGE), 1.0
+            elif thoroughly and is_focus:
+                yield nudged(x, _FAR * _NUDGE), 1.0
+                if self._dimension == 2:
+                    yield nudged(x, _NUDGE), -1.0
+
+    def _on_totals(self, x: np.ndarray) -> np.ndarray:
+        rows, values = self._problem.system.totals[:, :-1], self._problem.system.totals[:, -1]
+        moves = rows * np.abs(x)
+        return x - np.linalg.lstsq(rows @ moves.T, rows @ x - values)[0] @ moves if len(rows) else x
+
+    def _ends_run(self, sign: float, guess: Samples) -> bool:
+        cycle = self._solve(guess)
+        return self._is_of_continuum(guess) if cycle is None else cycle.stable == (sign > 0)
+
+    def _solver_at(self, guess: Samples) -> OrbitSolver:
+        solver = OrbitSolver(self._problem, guess, [self._problem.system.varied], [1.0])
+        solver.load(guess)
+        return solver
+
+    def _solve(self, guess: Samples) -> Cycle | None:
+        solver = self._solver_at(guess)
+        solver.hold(solver.parameter)
+        if not solver.solve(refinement=2.0) or np.abs(solver.multipliers - 1).min() < _NEUTRAL:
+            return None
+        if solver.summary[solver.harmonic] * solver.collocation.weights.min() < _REPEATED:
+            return None
+        return self._record(solver, guess, bool(np.abs(solver.multipliers).max() < 1.0))
+
+    def _is_of_continuum(self, guess: Samples) -> bool:
+        """Newton's method cannot choose among such orbits, so the run itself stands for them."""
+        if not (np.abs(guess.states[:, -1] - guess.states[:, 0]) <= _CLOSED * guess.ranges).all():
+            return False
+        solver = self._solver_at(guess)
+        if not (solver.find_multipliers() and np.abs(solver.multipliers - 1).min() < _CLOSED):
+            return False
+        if _CONTINUUM not in self._problem.notes:
+            self._problem.note(_CONTINUUM)
+            self._record(solver, guess, stable=False)
+        return True
+
+    def _record(self, solver: OrbitSolver, guess: Samples, stable: bool) -> Cycle | None:
+        """None if the orbit has shrunk to an equilibrium."""
+        problem, multipliers = self._problem, np.append(solver.multipliers, 1.0)
+        orbits = solver.unpack([solver.keep()])
+        orbit = orbits.one(0, problem.value)
+        if not (orbit.ranges > 0.1 * guess.ranges).any():
+            return None
+        for known, cycle in self._found:
+            if known.resembles(orbit, _SAME):
+                return cycle
+        cycle = Cycle(
+            kind=kind_of(problem, orbit.states),
+            period=orbit.period,
+            stable=stable,
+            multipliers=multipliers[np.argsort(-np.abs(multipliers), kind="stable")],
+            minimum=problem.state_of(orbits.minimum[:, 0]),
+            maximum=problem.state_of(orbits.maximum[:, 0]),
+            time=orbit.time,
+            states=dict(zip(problem.model.states, orbit.states, strict=True)),
+        )
+        self._found.append((orbit, cycle))
+        return cycle

@@ -1,0 +1,167 @@
+"""The families of orbits that a diagram's Hopf points start, cropped to its window."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+import numpy as np
+
+from continuation.engine.records import Mark, Stop
+from continuation.results.orbits import UNFINISHED, CycleBranch, CyclePoint, Homoclinic
+from continuation.solving.orbits.families import Families, Shortfall, Unfinished
+from continuation.solving.orbits.family import Family
+from continuation.solving.orbits.homoclinics import Connection, SingularPoints
+from continuation.solving.orbits.samples import amounts_of, kind_of
+from continuation.solving.orbits.special import CROSSING, DOUBLING, FOLD, MOST_DOUBLINGS, TORUS
+from continuation.solving.problem import Problem
+from continuation.solving.threshold.next_generation import Reproduction
+from continuation.solving.window import Window
+
+# A state that is a total less the others has lost its digits below this share of its peak.
+_LOST = 1e-4
+_UNSEEN = 1e-4
+_CASCADE = (
+    "The period doubles a fourth time, and the orbits beyond are not followed. Such a cascade "
+    "usually leads to chaos, which `simulate` shows."
+)
+_NOT_FOLLOWED = (
+    "Families that branch off a strongly repelling orbit, or where two real multipliers cross "
+    "together, are not followed."
+)
+
+
+class OrbitFindings:
+    def __init__(
+        self,
+        problem: Problem,
+        window: Window,
+        reproduction: Reproduction | None,
+        hopf_rows: list[int],
+    ) -> None:
+        self._problem, self._window, self._reproduction = problem, window, reproduction
+        track = problem.track
+        points, marks = track.points[: track.count], track.marks[: track.count]
+        singular = SingularPoints(
+            folds=list(points[marks == Mark.FOLD.value]),
+            crossings=list(points[np.isin(marks, (Mark.CROSSING, Mark.INVASION))]),
+        )
+        self._families = Families(problem, window, list(points[hopf_rows]), singular)
+        self.branches: list[CycleBranch] = []
+        self.homoclinics: list[Homoclinic] = []
+        self._points: dict[str, list[CyclePoint]] = {
+            FOLD: [],
+            DOUBLING: [],
+            TORUS: [],
+            CROSSING: [],
+        }
+        for family in self._families.found:
+            inside = window.holds(family.parameter).nonzero()[0]
+            if len(inside) >= 2:
+                self._add(family, inside.item(0), inside.item(-1) + 1)
+        self.folds, self.doublings, self.tori, self.crossings = (
+            tuple(sorted(each, key=attrgetter("parameter"))) for each in self._points.values()
+        )
+        self._warn()
+
+    def stable_stretches(self) -> Iterator[tuple[float, float]]:
+        for family in self._families.found:
+            values = family.parameter.copy()
+            if isinstance(family.end, Connection):
+                values[-1] = family.end.value
+            elif family.stop == Stop.LEFT_WINDOW:
+                values[-1] = np.copysign(np.inf, values[-1] - values[-2])
+            steps = np.concatenate([[False], family.stable[1:] | family.stable[:-1], [False]])
+            for ends in np.flatnonzero(steps[1:] != steps[:-1]).reshape(-1, 2):
+                low, high = sorted(values[ends].tolist())
+                yield low, high
+
+    def _r0(self, value: float) -> float | None:
+        return self._reproduction.at(value) if self._reproduction else None
+
+    def _add(self, family: Family, first: int, stop: int) -> None:
+        number, periods = len(self.branches), family.orbits.periods
+        self.branches.append(self._cropped(family, first, stop))
+        for each in family.special:
+            if self._window.holds(value := family.parameter.item(each.row)):
+                self._points[each.kind].append(
+                    CyclePoint(
+                        parameter=value,
+                        r0=self._r0(value),
+                        period=periods.item(each.row),
+                        error=each.error,
+                        branch=number,
+                        row=each.row - first,
+                    )
+                )
+                if not each.is_followed:
+                    is_deep = each.kind == DOUBLING and family.birth.doublings == MOST_DOUBLINGS
+                    self._problem.note(_CASCADE if is_deep else _NOT_FOLLOWED)
+        if isinstance(end := family.end, Connection) and self._window.holds(value := end.value):
+            state = self._problem.state_of(end.x)
+            self.homoclinics.append(
+                Homoclinic(
+                    parameter=value,
+                    r0=self._r0(value),
+                    kind=end.kind,
+                    state=state,
+                    error=end.error,
+                    branch=number,
+                )
+            )
+            if end.heteroclinic:
+                self._problem.note(
+                    f"The orbit of infinite period at {self._problem.vary} = {value:.6g} visits "
+                    "more than one equilibrium, so it is heteroclinic."
+                )
+        self._check_pivots(family, slice(first, stop))
+
+    def _cropped(self, family: Family, first: int, stop: int) -> CycleBranch:
+        problem, orbits, rows = self._problem, family.orbits, slice(first, stop)
+        names, values = problem.vector_field.states, family.parameter[rows].copy()
+        samples = slice(orbits.starts[first], orbits.starts[stop])
+        return CycleBranch(
+            kind=kind_of(problem, orbits.maximum),
+            parameter=values,
+            r0=self._reproduction.along(values) if self._reproduction else None,
+            period=orbits.periods[rows],
+            stable=family.stable[rows],
+            minimum=dict(zip(names, orbits.minimum[:, rows], strict=True)),
+            maximum=dict(zip(names, orbits.maximum[:, rows], strict=True)),
+            start_reason="left_window" if first else family.birth.reason,
+            stop_reason="left_window" if stop < len(family.stable) else family.stop_reason,
+            orbit_starts=orbits.starts[first : stop + 1] - orbits.starts[first],
+            orbit_time=orbits.time[samples],
+            orbit_states=dict(zip(names, orbits.states[:, samples], strict=True)),
+        )
+
+    def _check_pivots(self, family: Family, rows: slice) -> None:
+        problem, orbits = self._problem, family.orbits
+        for i in family.pivots:
+            if (
+                amounts_of(problem)[i]
+                and (orbits.minimum[i, rows] < _LOST * orbits.maximum[i, rows]).any()
+            ):
+                problem.warn(
+                    f"On orbits, {problem.model.states[i]} is its conserved total less the other "
+                    f"states, so its values below {_LOST:g} of its peak have few correct digits."
+                )
+
+    def _matters(self, each: Unfinished) -> bool:
+        """Inside the window, or on the way there. Most models degenerate at a rate of zero."""
+        window = self._window
+        if not window.logarithmic and abs(each.value) < _UNSEEN * abs(each.birth.value):
+            return False
+        low, high = min(window.low, each.birth.value), max(window.high, each.birth.value)
+        return window.holds(each.value) or (
+            low < each.value < high and each.birth.value * window.high > 0
+        )
+
+    def _warn(self) -> None:
+        places: dict[Shortfall, list[float]] = {}
+        for each in filter(self._matters, self._families.unfinished):
+            places.setdefault(each.cause, []).append(each.value)
+        for cause, (first, *others) in places.items():
+            more = f" (and {len(others)} more)" if others else ""
+            self._problem.warn(
+                f"{UNFINISHED} at {self._problem.vary} = {first:.6g}"
+                f"{more}: {cause.value}. The rest of the diagram stands."
+            )

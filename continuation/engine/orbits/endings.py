@@ -1,0 +1,99 @@
+"""Know the end of a family before reaching it, so that it is never passed and traced again."""
+
+import math
+
+from continuation.compiler.jit import kernel
+from continuation.compiler.lanes import LANES, bits
+from continuation.engine.orbits.pool import has_room
+from continuation.engine.orbits.records import ORBIT, Collocation, Condition
+from continuation.engine.records import Stop
+from continuation.engine.scaling import gap
+
+GOES_ON = 0
+# The first harmonic, as a share of its largest value, has vanished; and in units of the
+# states at birth, it has grown without bound.
+_SHRUNK, _BOUNDLESS = 2e-3, 1e8
+_CURVE_SHRUNK = 5e-2
+# As a share of the mean speed: so slow an orbit all but touches an equilibrium. The second is
+# enough once the parameter has settled.
+_TOUCHING, _SLOW, _SETTLED = 1e-7, 1e-4, 1e-9
+# How near to a threshold a family is followed; less near if its mesh has so many blocks.
+_AT_THRESHOLD, NEAR_THRESHOLD, _COSTLY = 1e-5, 2e-2, 48
+_STILL, _VANISHING = 1e-6, 0.1
+# Past an equilibrium with states at zero, their logarithms do not slow down, but fall this far.
+_DEEPEST, _SETTLED_IN_DEPTH = -600.0, 1e-6
+# With this many times too few intervals, the error at the nodes nears 1e-7.
+_COARSEST = 2.5
+# Room for the orbits that locating a special point takes.
+_RESERVE = 30
+
+
+@kernel
+def slowness(collocation: Collocation) -> float:
+    """After `judge_mesh`: the least speed over the mean."""
+    least, mean = math.inf, 0.0
+    for j in range(collocation.blocks * LANES):
+        least = min(least, collocation.speeds[j])
+        mean += collocation.speeds[j] * collocation.old_widths[j]
+    return least / mean
+
+
+@kernel
+def _is_deep(collocation: Collocation) -> bool:
+    orbit = collocation.values[ORBIT]
+    for i in range(collocation.field.size):
+        for block in range(collocation.blocks if collocation.field.logarithmic[i] else 0):
+            if bits(orbit[block, i] < _DEEPEST):
+                return True
+    return False
+
+
+@kernel
+def _ending_of_curve(collocation: Collocation) -> int:
+    """In two parameters. A special orbit's condition loses its digits sooner than the orbit."""
+    size, is_homoclinic = collocation.field.size, collocation.condition == Condition.PERIOD
+    if not is_homoclinic and collocation.tangent[size + 1] > 0.0 and slowness(collocation) < _SLOW:
+        return Stop.INFINITE_PERIOD.value
+    is_small = collocation.summary[size] < _CURVE_SHRUNK * min(collocation.largest_harmonic, 1.0)
+    has_settled = abs(collocation.tangent[size + 1]) < -0.1 * collocation.tangent[size]
+    return Stop.MET_BRANCH.value if is_small and (is_homoclinic or has_settled) else GOES_ON
+
+
+@kernel
+def ending(collocation: Collocation, floor: float) -> int:
+    """After `solve_orbit` and `judge_mesh`: a `Stop`, or GOES_ON. `floor` is the parameter's."""
+    size, tangent = collocation.field.size, collocation.tangent
+    harmonic, period = tangent[size], tangent[size + 1]
+    parameter = abs(tangent[size + 2])
+    if collocation.work > collocation.work_limit or not has_room(collocation, _RESERVE):
+        return Stop.STEP_LIMIT.value
+    is_far = not collocation.near_low <= collocation.constants[ORBIT, 1] <= collocation.near_high
+    if is_far and collocation.far_steps < 0:
+        return Stop.LEFT_WINDOW.value
+    if collocation.short_steps < 0:
+        return Stop.NO_CONVERGENCE.value
+    if collocation.anchor_excess > _COARSEST:
+        return Stop.TOO_SHARP.value
+    if collocation.summary[size] > _BOUNDLESS:
+        return Stop.UNBOUNDED.value
+    if collocation.condition != Condition.NONE:
+        return _ending_of_curve(collocation)
+    is_small = collocation.summary[size] < _SHRUNK * min(collocation.largest_harmonic, 1.0)
+    if is_small and abs(period) < -0.01 * harmonic:
+        return Stop.MET_BRANCH.value
+    if period > 0.0 and slowness(collocation) < (
+        _SLOW if parameter < _SETTLED * period else _TOUCHING
+    ):
+        return Stop.INFINITE_PERIOD.value
+    near = NEAR_THRESHOLD if collocation.blocks > _COSTLY else _AT_THRESHOLD
+    for threshold in collocation.thresholds:
+        # An orbit that waits at a threshold's equilibrium nears it only as 1/period.
+        way = gap(collocation.constants[ORBIT, 1], threshold, floor)
+        if abs(way) < near and period > 0.3 and abs(tangent[size + 2] / period / way - 1) < 0.1:
+            return Stop.INFINITE_PERIOD.value
+    if parameter < _SETTLED_IN_DEPTH * period and _is_deep(collocation):
+        return Stop.INFINITE_PERIOD.value
+    for i in range(size if abs(harmonic) + abs(period) + parameter < _STILL else 0):
+        if collocation.field.logarithmic[i] and tangent[i] < -_VANISHING:
+            return Stop.MET_BRANCH.value
+    return GOES_ON

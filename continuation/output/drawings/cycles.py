@@ -1,0 +1,99 @@
+"""The orbits at a model's values: in a phase plane, and beside it in time."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from continuation.output import palette, style
+from continuation.output.summary import figure
+from continuation.results.cycles import Cycle, Cycles, Portrait
+
+_PERIODS_SHOWN, _MOST_REPEATS = 2.0, 40
+_STABLE = (palette.STABLE_ORBIT, palette.BLUE, palette.SKY)
+_UNSTABLE = (palette.UNSTABLE_ORBIT, palette.VERMILION, palette.ORANGE)
+
+
+def can_draw(result: Cycles) -> bool:
+    return bool(result.cycles or result.portrait)
+
+
+def size(result: Cycles) -> tuple[float, float]:
+    return (9.6, 4.8) if result.cycles else (6.6, 5.2)
+
+
+def draw(result: Cycles, ax: Axes, title: str | None = None, legend: bool = True) -> None:
+    """The phase plane is on `ax`, which gives up some of its place to the orbits in time."""
+    across, up = (style.symbol(result.model, name) for name in result._axes)
+    entries = _draw_portrait(result, result.portrait, ax) if result.portrait else {}
+    for cycle, look in zip(result, _looks(result), strict=True):
+        xs, ys = (cycle[name] for name in result._axes)
+        (entries[look["label"]],) = ax.plot(xs, ys, zorder=4, **look)
+        _point_the_way(ax, xs, ys, look["color"])
+    limits = result.portrait.limits if result.portrait else (ax.get_xlim(), ax.get_ylim())
+    for each in result.equilibria:
+        place = [each.state[name] for name in result._axes]
+        if all(low <= x <= high for x, (low, high) in zip(place, limits, strict=True)):
+            fill = palette.BLACK if each.stable else "white"
+            (entries[f"{'stable' if each.stable else 'unstable'} equilibrium"],) = ax.plot(
+                *place, "o", color=palette.BLACK, markerfacecolor=fill, zorder=5
+            )
+    ax.set(xlim=limits[0], ylim=limits[1], xlabel=across, ylabel=up)
+    style.set_title(ax, result.model.name if title is None else title)
+    style.tidy(ax)
+    ax.locator_params(axis="x", nbins=6)
+    if result.cycles and (place_of_both := ax.get_subplotspec()):
+        grid = place_of_both.subgridspec(1, 2)
+        ax.set_subplotspec(grid[0])
+        _draw_in_time(result, ax.figure.add_subplot(grid[1]))
+    for label, artist in entries.items():
+        artist.set_label(label)
+    if legend and entries:
+        style.legend_below(ax, list(entries.values()), columns=2 if result.cycles else 3)
+
+
+def _looks(result: Cycles) -> list[dict[str, Any]]:
+    def look(k: int, cycle: Cycle) -> dict[str, Any]:
+        earlier = sum(each.stable == cycle.stable for each in result.cycles[:k])
+        return {
+            "color": (_STABLE if cycle.stable else _UNSTABLE)[earlier % len(_STABLE)],
+            "linestyle": "-" if cycle.stable else (0, (4, 2)),
+            "linewidth": 2.0,
+            "label": f"{'un' * (not cycle.stable)}stable, period {figure(cycle.period, 4)}",
+        }
+
+    return [look(k, cycle) for k, cycle in enumerate(result)]
+
+
+def _point_the_way(ax: Axes, xs: np.ndarray, ys: np.ndarray, colour: str) -> None:
+    k = int(np.abs(np.diff(xs)).argmax())
+    arrow = {"arrowstyle": "-|>", "color": colour, "mutation_scale": 16, "shrinkA": 0, "shrinkB": 0}
+    ax.annotate("", (xs[k + 1], ys[k + 1]), (xs[k], ys[k]), arrowprops=arrow, zorder=4)
+
+
+def _draw_portrait(result: Cycles, portrait: Portrait, ax: Axes) -> dict[str, Any]:
+    curves = [
+        (f"nullcline of {style.symbol(result.model, name)}", line, colour, dashes, 1.2)
+        for (name, line), colour, dashes in zip(
+            portrait.nullclines.items(), (palette.SKY, palette.ORANGE), ("-.", ":"), strict=True
+        )
+    ]
+    curves.append(("separatrix", portrait.separatrices, palette.BLACK, "-", 1.3))
+    curves.append(("path out of a saddle", portrait.outsets, palette.FAINT, "-", 0.9))
+    return {
+        label: ax.plot(*line.T, color=colour, linestyle=dashes, linewidth=width)[0]
+        for label, line, colour, dashes, width in curves
+        if np.isfinite(line).any()
+    }
+
+
+def _draw_in_time(result: Cycles, ax: Axes) -> None:
+    """Each orbit starts at its trough."""
+    end = _PERIODS_SHOWN * max(each.period for each in result)
+    for cycle, look in zip(result, _looks(result), strict=True):
+        heights, repeats = cycle[result.state][:-1], min(int(end / cycle.period) + 2, _MOST_REPEATS)
+        times = cycle.time[:-1] - cycle.time[heights.argmin()]
+        starts = cycle.period * np.arange(repeats)
+        ax.plot((starts[:, None] + times).ravel(), np.tile(heights, repeats), **look)
+    ax.set(xlim=(0.0, end), xlabel="time", ylabel=style.symbol(result.model, result.state))
+    style.tidy(ax)

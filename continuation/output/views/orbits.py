@@ -1,0 +1,156 @@
+"""A diagram's families of orbits, in words and columns."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from continuation.output.summary import Table, apart, figure, named_columns
+from continuation.results.base import Columns
+from continuation.results.diagram import Branch, Diagram
+from continuation.results.orbits import CycleBranch, CyclePoint, Homoclinic
+
+REASONS = {
+    "hopf": "Hopf point",
+    "period_doubling": "period doubling",
+    "homoclinic": "homoclinic orbit",
+    "left_window": "window's edge",
+    "closed": "closed loop",
+    "met_branch": "another family",
+    "unbounded": "grows without bound",
+    "infinite_period": "INFINITE PERIOD",
+    "extinct": "NO END",
+    "too_sharp": "MESH LIMIT",
+    "step_limit": "WORK LIMIT",
+    "no_convergence": "FAILED TO CONVERGE",
+}
+_SPANS_LISTED = 4
+
+
+def by_kind(result: Diagram) -> dict[str, tuple[CyclePoint, ...] | tuple[Homoclinic, ...]]:
+    return {
+        "cycle fold": result.cycle_folds or (),
+        "period doubling": result.period_doublings or (),
+        "torus": result.tori or (),
+        "branch point of cycles": result.cycle_branch_points or (),
+        "homoclinic": result.homoclinics or (),
+    }
+
+
+def row_of(point: CyclePoint | Homoclinic) -> int:
+    """A homoclinic orbit is shown by its family's last."""
+    return point.row if isinstance(point, CyclePoint) else -1
+
+
+def _label(kind: str, point: CyclePoint | Homoclinic) -> str:
+    return f"{kind}, at a {point.kind.replace('_', '-')}" if isinstance(point, Homoclinic) else kind
+
+
+def tables(result: Diagram) -> list[Table]:
+    points = sorted(
+        ((label, point) for label, each in by_kind(result).items() for point in each),
+        key=lambda item: item[1].parameter,
+    )
+    columns = [
+        ("Special orbit", [_label(*each) for each in points]),
+        (str(result.vary), apart([p.parameter for _, p in points], 6)),
+        *[("R0", apart([p.r0 or 0.0 for _, p in points], 6))] * (result.r0 is not None),
+        ("period", [figure(getattr(p, "period", np.inf)) for _, p in points]),
+    ]
+    headings, cells = zip(*columns, strict=True)
+    families = [
+        [
+            "cycle" if each.kind == "other" else each.kind.replace("_", "-"),
+            str(len(each)),
+            f"{figure(each.period.min(), 4)} to {figure(each.period.max(), 4)}",
+            "; ".join(dict.fromkeys(REASONS[end] for end in (each.start_reason, each.stop_reason))),
+        ]
+        for each in result.cycle_branches or ()
+    ]
+    return [
+        Table(headings, list(zip(*cells, strict=True))),
+        Table(["Family of orbits", "orbits", "period", "ends at"], families),
+    ]
+
+
+def _stable_spans(branches: Iterable[CycleBranch], on_r0: bool) -> list[tuple[float, float]]:
+    """Where any of them is stable."""
+    values = (
+        (branch.r0 if on_r0 and branch.r0 is not None else branch.parameter)[stretch.rows]
+        for branch in branches
+        for stretch in branch.stretches()
+        if stretch.stable
+    )
+    spans: list[tuple[float, float]] = []
+    for low, high in sorted((each.min(), each.max()) for each in values):
+        if spans and low <= spans[-1][1]:
+            low, high = spans[-1][0], max(high, spans.pop()[1])
+        spans.append((low, high))
+    return [(low, high) for low, high in spans if high - low > 1e-9 * abs(high)]
+
+
+def sentences(result: Diagram) -> list[str]:
+    if not result.cycles_followed:
+        return ["Periodic orbits were not followed, and are not counted."] * bool(result.hopfs)
+    on_r0, branches = result.axis == "R0", result.cycle_branches or ()
+    name, texts = "R0" if on_r0 else result.vary, []
+    for span in (spans := _stable_spans(branches, on_r0))[:_SPANS_LISTED]:
+        texts.append(f" < {name} < ".join(apart(span, 5)))
+    if len(spans) > _SPANS_LISTED:
+        texts.append(f"in {len(spans) - _SPANS_LISTED} more ranges")
+    if not spans:
+        return ["None of the periodic orbits is stable."] * bool(branches)
+    return [f"There is a stable oscillation for {' and '.join(texts)}.", *_persistence(result)]
+
+
+def _least_stable_r0(branches: Iterable[Branch | CycleBranch]) -> tuple[float, float]:
+    """Of the stable endemic orbits or equilibria in these branches; and the parameter there."""
+    stretches = (s for b in branches if b.kind == "endemic" for s in b.stretches() if s.stable)
+    pairs = (
+        pair
+        for each in stretches
+        if each.branch.r0 is not None
+        for pair in zip(each.branch.r0[each.rows], each.branch.parameter[each.rows], strict=True)
+    )
+    return min(pairs, default=(np.inf, np.nan))
+
+
+def _persistence(result: Diagram) -> list[str]:
+    number, value = _least_stable_r0(result.cycle_branches or ())
+    steady, at = _least_stable_r0(result.branches)
+    if not number < min(steady, 1.0):
+        return []
+    if steady > 1.0:
+        return [f"It keeps the disease going down to R0 = {apart([number], 4)[0]}."]
+    (ours, theirs), (place, _) = apart([number, steady], 4), apart([value, at], 6)
+    return [
+        f"It keeps the disease going down to R0 = {ours} ({result.vary} = {place}), where a "
+        f"steady state does only from {theirs}."
+    ]
+
+
+def columns(result: Diagram) -> Columns:
+    """One row for each orbit."""
+    branches = result.cycle_branches or ()
+    lengths, labels = [len(each) for each in branches], [[""] * len(each) for each in branches]
+    for label, points in by_kind(result).items():
+        for point in points:
+            labels[point.branch][row_of(point)] = label
+
+    def joined(parts: Iterable[Any]) -> np.ndarray:
+        return np.concatenate(list(parts)) if branches else np.zeros(0)
+
+    own = {
+        "branch": np.repeat(np.arange(len(branches)), lengths),
+        "kind": np.repeat([each.kind for each in branches], lengths),
+        "stable": joined(each.stable for each in branches),
+        "special_point": joined(labels),
+        "period": joined(each.period for each in branches),
+    }
+    if result.r0 is not None:
+        own["r0"] = joined(each.r0 for each in branches)
+    users = {str(result.vary): joined(each.parameter for each in branches)}
+    for name in result._states:
+        users[f"minimum {name}"] = joined(each.minimum[name] for each in branches)
+        users[f"maximum {name}"] = joined(each.maximum[name] for each in branches)
+    return named_columns(own.items(), users.items())

@@ -1,0 +1,171 @@
+"""Where families are born: at a Hopf point, or beside an orbit with a multiplier of 1 or -1."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from continuation.compiler.lanes import LANES
+from continuation.engine.orbits.gauss import STAGES
+from continuation.solving.branches.hopf import critical_frequency
+from continuation.solving.orbits.samples import Samples
+from continuation.solving.orbits.solver import OrbitSolver
+from continuation.solving.problem import Problem
+
+# The first orbit is tried at these distances, as shares of the states or of the parent's range.
+_DISTANCES = (1e-3, 1e-4, 1e-5, 1e-6)
+_BESIDE_ORBIT, _BESIDE = 1e-2, 1e-5
+_FURTHEST, _CLEAR = 1e4, 1e-7
+_INVADERS_SHARE, _ROUNDING = 1e-5, 1e-9
+# A first orbit that is further than this from its guess is not yet near enough to its birth.
+_NEAR = 0.02
+_FIRST_NODES = np.linspace(0.0, 1.0, 2 * LANES + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Birth:
+    """The family starts at the orbit `at`, and leaves it along `change`.
+
+    With a `side`, it leaves by a change of the parameter of that sign.
+    `reason` names the place, and `doublings` counts the periods doubled on the way to it.
+    """
+
+    reason: str
+    at: Samples
+    change: np.ndarray
+    doublings: int = 0
+    side: int = 0
+
+    @property
+    def value(self) -> float:
+        return self.at.parameters[0]
+
+    def guess(self, distance: float) -> Samples:
+        return replace(self.at, states=self.at.states + distance * self.change)
+
+    def miss(self, end: Samples, floor: float) -> float:
+        """Below 1 if a family that has shrunk to `end` has arrived here."""
+        size = 0.05 * end.ranges + 1e-2 * np.abs(end.means) + 1e-3 * np.abs(self.change).max(axis=1)
+        return max(
+            abs(self.value - end.parameters[0]) / (1e-3 * (abs(self.value) + floor)),
+            abs(self.at.period / end.period - 1) / _NEAR,
+            float((np.abs(self.at.means - end.means) / (size + 1e-300)).max()),
+        )
+
+
+def hopf_birth(problem: Problem, x: np.ndarray) -> Birth | None:
+    """None if no pair of eigenvalues is on the imaginary axis there."""
+    scale = np.hypot(x, problem.limits.floor)[:-1]
+    free = np.flatnonzero(scale)
+    problem.evaluate(x)
+    jacobian = problem.system.jacobian[free][:, free] * scale[free] / scale[free, None]
+    values, vectors = np.linalg.eig(jacobian)
+    if (frequency := critical_frequency(values)) is None:
+        return None
+    vector = vectors[:, np.abs(values - 1j * frequency).argmin()]
+    nodes = 2 * np.pi / frequency * _FIRST_NODES
+    at = Samples.of(lambda time: np.repeat(x[:-1, None], len(time), axis=1), nodes, x.item(-1))
+    change = np.zeros_like(at.states)
+    waves = np.outer(vector / np.abs(vector).max(), np.exp(1j * frequency * at.time)).real
+    change[free] = scale[free, None] * waves
+    return Birth("hopf", at, change)
+
+
+def _eigenfunction(solver: OrbitSolver, multiplier: float) -> np.ndarray:
+    """Of the orbit just solved, in its coordinates at each sample, by inverse iteration."""
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    collocation, size = solver.collocation, solver.field.size
+    blocks, count = collocation.blocks, collocation.blocks * LANES
+
+    def by_interval(array: np.ndarray, rows: int) -> np.ndarray:
+        lanes = array[: blocks * rows, :size].reshape(blocks, rows, size, LANES)
+        return lanes.transpose(0, 3, 1, 2).reshape(count, rows, size)
+
+    wrap = sparse.eye(count, k=1) + multiplier * (1 + 1e-7) * sparse.eye(count, k=1 - count)
+    transfers = sparse.block_diag(list(by_interval(collocation.transfers, size)))
+    factors = splu((transfers - sparse.kron(wrap, sparse.eye(size))).tocsc())
+    nodes = np.random.default_rng(0).standard_normal(count * size)
+    for _ in range(2):
+        nodes = factors.solve(nodes / np.abs(nodes).max())
+    nodes = nodes.reshape(count, size, 1)
+    stages = by_interval(collocation.condensed, STAGES * size) @ nodes
+    samples = np.hstack([nodes, stages]).reshape(-1, size).T
+    return np.column_stack([samples, multiplier * samples[:, 0]])
+
+
+def _change_of_states(solver: OrbitSolver, orbit: Samples, change: np.ndarray) -> np.ndarray:
+    """From the coordinates' change, scaled so that its largest part is as wide as the orbit."""
+    field, states = solver.field, np.zeros_like(orbit.states)
+    change = change / np.abs(change * solver.collocation.weights[:, None]).max()
+    stretch = np.where(field.logarithmic[:, None], orbit.states[field.states], field.scale[:, None])
+    states[field.states] = change * stretch
+    states[field.pivots] = -field.totals[:, :-1] @ states[field.states]
+    return states
+
+
+def doubling_birth(solver: OrbitSolver, orbit: Samples, doublings: int) -> Birth:
+    """`orbit` is the one just solved."""
+    change = _change_of_states(solver, orbit, _eigenfunction(solver, -1.0))
+    return Birth("period_doubling", orbit.twice(), np.hstack([change[:, :-1], -change]), doublings)
+
+
+def crossing_births(solver: OrbitSolver, orbit: Samples, doublings: int) -> Iterator[Birth]:
+    """Of states that invade the orbit just solved; or else of the two halves of a family."""
+    field, change = solver.field, _eigenfunction(solver, 1.0)
+    sizes = np.abs(change).max(axis=1)
+    invaders = field.absent & (sizes > _ROUNDING * sizes.max())
+    if invaders.any():
+        seeded = np.where(invaders[:, None], np.abs(change) / sizes[invaders].max(), 0.0)
+        states = np.zeros_like(orbit.states)
+        states[field.states] = _INVADERS_SHARE * field.scale[:, None] * seeded
+        yield Birth("met_branch", orbit, states, doublings)
+        return
+    flow = np.gradient(orbit.states[field.states], orbit.time, axis=1)
+    flow /= np.where(field.logarithmic[:, None], orbit.states[field.states], field.scale[:, None])
+    change -= (
+        flow
+        * np.trapezoid((flow * change).sum(0), orbit.time)
+        / np.trapezoid((flow * flow).sum(0), orbit.time)
+    )
+    states = _change_of_states(solver, orbit, change)
+    yield from (Birth("met_branch", orbit, sign * states, doublings) for sign in (1, -1))
+
+
+def parent_births(orbit: Samples, vanishing: np.ndarray) -> list[Birth]:
+    """The family on which these states are zero, to both sides of the `orbit` that lands on it."""
+    states = orbit.states.copy()
+    states[vanishing] = 0.0
+    at = replace(orbit, states=states)
+    return [Birth("met_branch", at, np.zeros_like(states), side=side) for side in (-1, 1)]
+
+
+def leave(solver: OrbitSolver, birth: Birth) -> bool:
+    """Solve for the family's first orbit, with its tangent away from the birth."""
+    if birth.side:
+        solver.load(birth.at)
+        shift = birth.side * _BESIDE * np.hypot(birth.value, solver.limits.floor[-1])
+        solver.hold(solver.parameter, birth.value + shift, birth.side)
+        return solver.solve()
+    distances = _DISTANCES if birth.reason == "hopf" else (_BESIDE_ORBIT, *_DISTANCES)
+    distance = next((each for each in distances if _solve_at(solver, birth, each)), 0.0)
+    # Too near, the side of 1 on which the critical multiplier lies is lost in the mesh's error.
+    while 0.0 < distance < _FURTHEST and np.abs(solver.multipliers - 1).min() < _CLEAR:
+        if not _solve_at(solver, birth, 3 * distance):
+            return _solve_at(solver, birth, distance)
+        distance *= 3
+    return distance > 0.0
+
+
+def _solve_at(solver: OrbitSolver, birth: Birth, distance: float) -> bool:
+    solver.load(birth.guess(0.5 * distance))
+    nearer = solver.summary.copy()
+    solver.load(birth.guess(distance))
+    guessed, scale = solver.summary.copy(), np.hypot(solver.summary, solver.limits.floor)
+    solver.hold_across((guessed - nearer) / scale / np.abs((guessed - nearer) / scale).max())
+    if not solver.solve():
+        return False
+    # A parameter or a mean of zero has no size, so its change is judged by the orbit's.
+    scale[solver.limits.floor > 0.0] *= max(1.0, distance)
+    return bool((np.abs(solver.summary - guessed) < _NEAR * scale).all())

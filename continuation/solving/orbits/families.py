@@ -1,0 +1,161 @@
+"""Every family of orbits that is connected to a Hopf point, each traced once."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from continuation.engine.records import Stop
+from continuation.solving.orbits.births import Birth, hopf_birth, leave
+from continuation.solving.orbits.family import Family, follow_family
+from continuation.solving.orbits.homoclinics import SingularPoints
+from continuation.solving.orbits.solver import MOST_STATES, OrbitSolver
+from continuation.solving.problem import Problem
+from continuation.solving.window import FAR, Reach, Window, set_axis
+
+# For all families together: operations on lanes, numbers that are kept, and how many.
+_MOST_WORK, _MOST_NUMBERS, _MOST_FAMILIES = 1e10, 5_000_000, 60
+# A family is followed this factor beyond the window and its birth, in case it turns back.
+# One from a Hopf point may then take some more steps, however long.
+_NEAR, _FAR_STEPS, _TOWARDS_ZERO = 1.2, 80, 1e-6
+_LEAST_STEP, _BESIDE = 0.05, 1e-4
+_PASSES, _SAME_BIRTH = 2e-2, 1e-2
+
+
+class Shortfall(Enum):
+    """Why a family is unfinished."""
+
+    NO_START = "it could not be started, as may happen where the bifurcation is degenerate"
+    NO_CONVERGENCE = "Newton's method failed. Check that the rates are smooth and defined there"
+    STEP_LIMIT = "it takes more work than one family may have. A narrower window needs less"
+    TOO_SHARP = "its orbits have sharper parts than the finest mesh resolves"
+    EXTINCT = "it goes on without end at one value of the parameter"
+    INFINITE_PERIOD = "its period grows without bound, at no equilibrium that was found"
+    TOO_MANY = "there are more families than can be traced. A narrower window has fewer"
+    TOO_LARGE = f"orbits are followed for at most {MOST_STATES} states"
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """`value` is where a family stopped."""
+
+    cause: Shortfall
+    value: float
+    birth: Birth
+
+
+class Families:
+    """`hopfs` are equilibria. What is born inside the window is followed first."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        window: Window,
+        hopfs: Sequence[np.ndarray],
+        singular: SingularPoints,
+    ) -> None:
+        self._problem, self._window, self._singular = problem, window, singular
+        self._floor = problem.limits.floor.item(-1)
+        self.found: list[Family] = []
+        self.unfinished: list[Unfinished] = []
+        self._waiting = list(filter(None, (hopf_birth(problem, x) for x in hopfs)))
+        self._work = self._numbers = 0.0
+        # A family that nears a threshold may yet turn back to a Hopf point beside it.
+        values = (x.item(-1) for x in singular.crossings)
+        self._thresholds = np.array(
+            [v for v in values if all(abs(x[-1] - v) > _BESIDE * abs(v) for x in hopfs)], float
+        )
+        while self._waiting:
+            self._waiting.sort(
+                key=lambda each: (each.reason != "hopf", not window.holds(each.value))
+            )
+            birth = self._waiting.pop(0)
+            if not self._was_reached(birth) and (cause := self._obstacle() or self._follow(birth)):
+                self.unfinished.append(Unfinished(cause, birth.value, birth))
+
+    def _was_reached(self, birth: Birth) -> bool:
+        """A family may end at a doubling of another that is found only later, or found again."""
+        for family in self.found if birth.reason == "period_doubling" else ():
+            is_open = family.stop == Stop.MET_BRANCH and family.end is None
+            if is_open and birth.miss(family.last, self._floor) < 1:
+                family.end = birth
+                return True
+            ends = (each for each in (family.birth, family.end) if isinstance(each, Birth))
+            if any(birth.miss(each.at, self._floor) < _SAME_BIRTH for each in ends):
+                return True
+        return False
+
+    def _follow(self, birth: Birth) -> Shortfall | None:
+        """Return the cause if the family cannot be started."""
+        problem = self._problem
+        solver = OrbitSolver(problem, birth.guess(1e-3), [problem.system.varied], [self._floor])
+        self._confine(solver, birth)
+        if not leave(solver, birth):
+            return Shortfall.NO_START
+        if birth.reason == "met_branch" and self._is_traced(solver, birth):
+            return None
+        unstarted = [each.birth for each in self.unfinished if each.cause is Shortfall.NO_START]
+        open_ended = [
+            each.birth for each in self.found if not each.end and each.stop != Stop.CLOSED
+        ]
+        family = follow_family(
+            solver, birth, [*self._waiting, *unstarted, *open_ended], self._singular
+        )
+        self._work += solver.collocation.work
+        if not family.is_finished and len(family.stable) <= 2:
+            return Shortfall.NO_START
+        # One that was cut short on its way here is a part of this family.
+        for part in [each for each in self.found if each.birth is family.end]:
+            self.found.remove(part)
+            self._waiting = [each for each in self._waiting if each not in part.offspring]
+        self.found.append(family)
+        self._numbers += family.orbits.states.size
+        self._waiting = [
+            each for each in self._waiting if each is not family.end
+        ] + family.offspring
+        self.unfinished = [each for each in self.unfinished if each.birth is not family.end]
+        if not family.is_finished:
+            cause = Shortfall[family.stop.name]
+            self.unfinished.append(Unfinished(cause, family.parameter.item(-1), birth))
+        return None
+
+    def _obstacle(self) -> Shortfall | None:
+        if self._problem.size > MOST_STATES:
+            return Shortfall.TOO_LARGE
+        is_spent = self._work > _MOST_WORK or self._numbers > _MOST_NUMBERS
+        return Shortfall.TOO_MANY if is_spent or len(self.found) >= _MOST_FAMILIES else None
+
+    def _confine(self, solver: OrbitSolver, birth: Birth) -> None:
+        low, high = min(self._window.low, birth.value), max(self._window.high, birth.value)
+        if self._floor:
+            width = max(high - low, abs(low), abs(high))
+            near, far = ((low - k * width, high + k * width) for k in (_NEAR - 1, FAR))
+        else:
+            near, far = ((low / k or _TOWARDS_ZERO * birth.value, high * k) for k in (_NEAR, FAR))
+        set_axis(solver.limits, solver.parameter, Reach(*far, near, self._floor), self._window)
+        solver.collocation.near_low, solver.collocation.near_high = near
+        solver.collocation.thresholds = self._thresholds
+        solver.collocation.far_steps = _FAR_STEPS if birth.reason == "hopf" else 0
+        solver.limits.max_step = max(self._problem.limits.max_step, _LEAST_STEP)
+
+    def _is_traced(self, solver: OrbitSolver, birth: Birth) -> bool:
+        """Whether a family that was not born here passes through the orbit just solved.
+
+        One that breaks a symmetry runs through its parent, and on into its own mirror image.
+        """
+        scale = np.hypot(solver.summary, solver.limits.floor)
+        tangent = solver.collocation.tangent[: len(scale)]
+        present = birth.guess(1e-3).states.any(axis=1)
+        for family in self.found:
+            is_alike = (family.orbits.states.any(axis=1) == present).all()
+            if not (is_alike and (family.birth.reason == "met_branch" or birth.side)):
+                continue
+            points = (family.summaries[2:] - solver.summary) / scale
+            ahead = points @ tangent
+            across = np.abs(points - np.outer(ahead, tangent)).max(axis=1)
+            if (
+                (ahead[1:] * ahead[:-1] < 0) & (np.minimum(across[1:], across[:-1]) < _PASSES)
+            ).any():
+                return True
+        return False

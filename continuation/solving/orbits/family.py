@@ -1,0 +1,121 @@
+"""One family of orbits: follow it from its birth, and name its end."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from continuation.engine.records import Stop
+from continuation.solving.orbits.births import Birth, parent_births
+from continuation.solving.orbits.homoclinics import Connection, SingularPoints, connection, limit_of
+from continuation.solving.orbits.samples import Orbits, Samples
+from continuation.solving.orbits.solver import OrbitSolver
+from continuation.solving.orbits.special import CROSSING, ROUGH, Rows, SpecialOrbit
+
+_VANISHING = 0.1
+_NAMED = (Stop.LEFT_WINDOW, Stop.CLOSED, Stop.MET_BRANCH, Stop.UNBOUNDED)
+
+
+@dataclass(eq=False)
+class Family:
+    """`summaries` and the other arrays have a row for each orbit; the first is at the `birth`.
+
+    `pivots` are the states that come from conserved totals.
+    """
+
+    birth: Birth
+    stop: Stop
+    summaries: np.ndarray
+    stable: np.ndarray
+    orbits: Orbits
+    special: list[SpecialOrbit]
+    offspring: list[Birth]
+    end: Birth | Connection | None
+    pivots: list[int]
+
+    @property
+    def parameter(self) -> np.ndarray:
+        return self.summaries[:, -1]
+
+    @property
+    def last(self) -> Samples:
+        return self.orbits.one(len(self.stable) - 1, self.parameter.item(-1))
+
+    @property
+    def stop_reason(self) -> str:
+        if self.end:
+            return self.end.reason if isinstance(self.end, Birth) else "homoclinic"
+        harmonics, ranges = self.summaries[:, -3], self.orbits.maximum - self.orbits.minimum
+        if self.stop != Stop.MET_BRANCH or harmonics[-1] > _VANISHING * harmonics.max():
+            return self.stop.name.lower()
+        has_shrunk = (ranges[:, -1] <= _VANISHING * ranges.max(axis=1)).all()
+        return "hopf" if has_shrunk else "period_doubling"
+
+    @property
+    def is_finished(self) -> bool:
+        return self.end is not None or self.stop in _NAMED
+
+
+def _connection(
+    solver: OrbitSolver, rows: Rows, stop: Stop, singular: SingularPoints
+) -> Connection | None:
+    """A family that fails when its parameter has all but settled may have one too."""
+    last, tangents = rows.summaries[-3:].copy(), rows.tangents[-3:]
+    values, periods = last[:, -1], last[:, solver.period]
+    has_settled = np.ptp(values) < ROUGH * rows.unit(-1) and periods[-1] > 1.01 * periods[0]
+    if len(last) < 3 or not (stop == Stop.INFINITE_PERIOD or has_settled):
+        return None
+    scale = np.hypot(values, solver.limits.floor[-1])
+    slopes = tangents[:, -1] * scale / (tangents[:, solver.period] * periods)
+    solver.recall(rows.labels[-1])
+    solver.hold(solver.period)
+    rows.replace(-1, 2.0)
+    orbit = solver.samples(rows.labels[-1])
+    value = orbit.parameters[0] + limit_of(values, periods, slopes) - values[-1]
+    return connection(solver.problem, orbit, float(value), singular)
+
+
+def _junction(solver: OrbitSolver, rows: Rows, others: Sequence[Birth]) -> Birth | None:
+    last, floor = solver.samples(rows.labels[-1]), solver.limits.floor.item(-1)
+    nearest = min(
+        (b for b in others if not b.side), key=lambda b: b.miss(last, floor), default=None
+    )
+    if nearest and nearest.miss(last, floor) < 1:
+        return nearest
+    vanishing = solver.field.states[rows.tangents[-1, : solver.harmonic] < -_VANISHING]
+    if len(vanishing) and abs(rows.tangents[-1, solver.harmonic]) < _VANISHING:
+        rows.offspring += parent_births(last, vanishing)
+        rows.special.append(SpecialOrbit(CROSSING, len(rows.labels) - 1, ROUGH * rows.unit(-1)))
+    return None
+
+
+def follow_family(
+    solver: OrbitSolver, birth: Birth, others: Sequence[Birth], singular: SingularPoints
+) -> Family:
+    """After `leave`. The family may end at one of `others`, or at one of the `singular` points."""
+    stop = solver.follow()
+    rows = Rows(solver, birth.doublings)
+    end: Birth | Connection | None = None
+    if stop == Stop.MET_BRANCH:
+        end = _junction(solver, rows, others)
+    elif stop not in _NAMED:
+        end = _connection(solver, rows, stop, singular)
+    rows.read_events([each.value for each in (birth, end) if each])
+    summaries, labels, stable = [rows.summaries], [rows.labels], [rows.stable]
+    for place, junction in ((0, birth), (2, end)):
+        if isinstance(junction, Birth):
+            solver.load(junction.at)
+            summaries.insert(place, solver.summary[None].copy())
+            labels.insert(place, np.array([solver.keep() or rows.labels[-bool(place)]]))
+            stable.insert(place, np.array([False]))
+    return Family(
+        birth=birth,
+        stop=stop,
+        summaries=np.vstack(summaries),
+        stable=np.concatenate(stable),
+        orbits=solver.unpack(np.concatenate(labels)),
+        special=[replace(each, row=each.row + 1) for each in rows.special],
+        offspring=rows.offspring,
+        end=end,
+        pivots=solver.field.pivots.tolist(),
+    )

@@ -1,0 +1,111 @@
+"""Find orbits that no Hopf point leads to: integrate until the run repeats, then collocate."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from enum import Enum, auto
+
+import numpy as np
+
+from continuation.compiler.lanes import LANES
+from continuation.solving.orbits.samples import Samples, amounts_of
+from continuation.solving.problem import Problem
+
+_FIRST_STEPS, _MOST_STEPS = 500, 16_000
+_TOLERANCE, _FOREVER = 1e-8, 1e30
+# In logarithms: an amount this far below its start is held there, and has run away this far above.
+_DEEPEST, _HIGHEST = 300.0, 60.0
+_RUNAWAY, _AT_REST, _DYING = 1e9, 1e-5, 30.0
+# A run repeats if it returns within this share of its range, in at most so many loops.
+_RETURN, _MOST_LOOPS = 0.05, 16
+_MOST_INTERVALS = 256
+
+
+class Fate(Enum):
+    SETTLED = auto()  # at an equilibrium, or gone for ever
+    PERIODIC = auto()
+    TRANSIENT = auto()  # still on its way
+    IRREGULAR = auto()
+
+
+class Run:
+    """From `start`, with amounts in logarithms. With a `sign` of -1, time runs backwards."""
+
+    def __init__(self, problem: Problem, start: np.ndarray, sign: float) -> None:
+        self._problem, self._sign = problem, sign
+        self._logarithmic = amounts_of(problem) & (start > 0.0)
+        self._scale = np.where(self._logarithmic, start, np.abs(start) + np.abs(start).max() * 1e-2)
+        self._x = problem.at(problem.initial, problem.value)
+        self._first = np.where(self._logarithmic, 0.0, start / self._scale)
+
+    def _states(self, u: np.ndarray) -> np.ndarray:
+        return self._scale * np.where(self._logarithmic, np.exp(u.clip(-_DEEPEST, _DEEPEST)), u)
+
+    def _rates(self, time: float, u: np.ndarray) -> np.ndarray:
+        self._x[:-1] = states = self._states(u)
+        self._problem.evaluate(self._x)
+        stretch = np.where(self._logarithmic, states, self._scale)
+        return self._sign * self._problem.system.rates / stretch
+
+    def _goes_on(self, status: str, u: np.ndarray) -> bool:
+        is_bounded = np.where(self._logarithmic, u < _HIGHEST, np.abs(u) < _RUNAWAY)
+        return status == "running" and bool(is_bounded.all())
+
+    def fate(self, accepts: Callable[[Samples], bool]) -> Fate:
+        """Each guess at an orbit is offered to `accepts`, until it says that the run ends there."""
+        from scipy.integrate import LSODA
+
+        solver = LSODA(self._rates, 0.0, self._first, _FOREVER, rtol=_TOLERANCE, atol=_TOLERANCE)
+        steps, widths = _FIRST_STEPS, [np.inf]
+        while steps <= _MOST_STEPS // 2:
+            times: list[float] = []
+            points = []
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                while len(times) < steps and self._goes_on(solver.status, solver.y):
+                    solver.step()
+                    times.append(solver.t)
+                    points.append(solver.y.copy())
+            if not self._goes_on(solver.status, solver.y):
+                return Fate.SETTLED
+            time, u = np.array(times), np.array(points)
+            is_dying = self._logarithmic & (u.max(axis=0) < -_DYING) & (u[-1] < u[0] - 1.0)
+            widths.append(np.ptp(u[len(u) // 2 :, ~is_dying], axis=0).max(initial=0.0))
+            if widths[-1] < _AT_REST:
+                return Fate.SETTLED
+            if np.diff(time).all() and any(map(accepts, self._guesses(time, u, is_dying))):
+                return Fate.PERIODIC
+            steps *= 2
+        early, late = u[: len(u) // 4], u[-len(u) // 4 :]
+        drifts = (early.max(axis=0) < late.min(axis=0)) | (late.max(axis=0) < early.min(axis=0))
+        fades = widths[-1] < 0.9 * widths[-2] < 0.85 * widths[-3]
+        return Fate.TRANSIENT if fades or (drifts & ~is_dying).any() else Fate.IRREGULAR
+
+    def _guesses(self, time: np.ndarray, u: np.ndarray, is_dying: np.ndarray) -> Iterator[Samples]:
+        """From the last peak of the liveliest state, back to earlier peaks at the same place."""
+        from scipy.interpolate import CubicSpline
+
+        alive = np.flatnonzero(~is_dying)
+        sizes = np.ptp(u[len(u) // 2 :], axis=0)
+        course, lively = CubicSpline(time, u), alive[sizes[alive].argmax()]
+        slope = CubicSpline(time, u[:, lively]).derivative()
+        turns = slope.roots(extrapolate=False)
+        peaks = turns[slope(turns, 1) < 0.0][::-1][: _MOST_LOOPS + 1]
+        units, best = np.maximum(sizes, 1e-2 * sizes[lively])[alive], _RETURN
+        for earlier in peaks[1:]:
+            miss = (np.abs(course(peaks[0]) - course(earlier))[alive] / units).max()
+            if miss < best:
+                best = 0.2 * miss
+                steps = np.array([earlier, *time[(time > earlier) & (time < peaks[0])], peaks[0]])
+                count = min(LANES * (2 + len(steps) // (2 * LANES)), _MOST_INTERVALS)
+                nodes = np.interp(
+                    np.linspace(0, len(steps) - 1, count + 1), range(len(steps)), steps
+                )
+                yield self._samples(course, nodes if self._sign > 0 else nodes[::-1], is_dying)
+
+    def _samples(
+        self, course: Callable[[np.ndarray], np.ndarray], nodes: np.ndarray, is_dying: np.ndarray
+    ) -> Samples:
+        def states_at(time: np.ndarray) -> np.ndarray:
+            return (self._states(course(nodes[0] + self._sign * time)) * ~is_dying).T
+
+        return Samples.of(states_at, self._sign * (nodes - nodes[0]), self._problem.value)

@@ -1,0 +1,94 @@
+"""Orbits in the model's own states, sampled where the collocation holds them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from continuation.engine.orbits.gauss import PLACES, SAMPLES
+from continuation.solving.problem import Problem
+
+
+def amounts_of(problem: Problem) -> np.ndarray:
+    """Whether each state is one that cannot be negative."""
+    is_amount = np.full(problem.size, problem.epidemic)
+    is_amount[list(problem.domain.amounts)] = True
+    return is_amount
+
+
+def kind_of(problem: Problem, states: np.ndarray) -> str:
+    """As for a branch of equilibria. `states` has a row for each state."""
+    if not problem.epidemic:
+        return "other"
+    return "endemic" if states[problem.infected].any() else "disease_free"
+
+
+@dataclass(frozen=True)
+class Samples:
+    """One orbit. `states` has a row for each state; its last column repeats the first."""
+
+    time: np.ndarray
+    states: np.ndarray
+    parameters: tuple[float, ...]
+
+    @classmethod
+    def of(
+        cls, states_at: Callable[[np.ndarray], np.ndarray], nodes: np.ndarray, *parameters: float
+    ) -> "Samples":
+        """`nodes` run from 0 to the period, and bound a multiple of eight intervals."""
+        time = np.append(nodes[:-1, None] + np.diff(nodes)[:, None] * PLACES, nodes[-1])
+        return cls(time, states_at(time), parameters)
+
+    @property
+    def period(self) -> float:
+        return self.time.item(-1)
+
+    @property
+    def widths(self) -> np.ndarray:
+        return np.diff(self.time[::SAMPLES]) / self.period
+
+    @property
+    def means(self) -> np.ndarray:
+        return np.trapezoid(self.states, self.time) / self.period
+
+    @property
+    def ranges(self) -> np.ndarray:
+        return np.ptp(self.states, axis=1)
+
+    def twice(self) -> "Samples":
+        time = np.append(self.time[:-1], self.time + self.period)
+        return replace(self, time=time, states=np.hstack([self.states[:, :-1], self.states]))
+
+    def coarser(self, intervals: int) -> "Samples":
+        def states_at(time: np.ndarray) -> np.ndarray:
+            return np.array([np.interp(time, self.time, each) for each in self.states])
+
+        places = np.linspace(0, len(self.time) - 1, intervals + 1)
+        nodes = np.interp(places, range(len(self.time)), self.time)
+        return Samples.of(states_at, nodes, *self.parameters)
+
+    def resembles(self, other: "Samples", tolerance: float) -> bool:
+        """In period and extremes, which do not depend on the phase."""
+        size = np.maximum(self.ranges, other.ranges) + 1e-6 * np.abs(self.means)
+        ends = (np.abs(f(self.states, 1) - f(other.states, 1)) for f in (np.min, np.max))
+        is_as_long = abs(self.period - other.period) <= tolerance * self.period
+        return is_as_long and all((each <= tolerance * size).all() for each in ends)
+
+
+@dataclass(frozen=True)
+class Orbits:
+    """Many orbits end to end. `minimum` and `maximum` have a column for each."""
+
+    starts: np.ndarray
+    time: np.ndarray
+    states: np.ndarray
+    minimum: np.ndarray
+    maximum: np.ndarray
+
+    @property
+    def periods(self) -> np.ndarray:
+        return self.time[self.starts[1:] - 1]
+
+    def one(self, row: int, *parameters: float) -> Samples:
+        columns = slice(self.starts[row], self.starts[row + 1])
+        return Samples(self.time[columns], self.states[:, columns], parameters)

@@ -1,0 +1,190 @@
+"""The collocation, bound to a problem and to coordinates that suit one family of orbits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from continuation.compiler.jit import address_of
+from continuation.compiler.lanes import LANES
+from continuation.engine.faces import enter_face
+from continuation.engine.orbits import floquet, mesh, pool
+from continuation.engine.orbits.condensation import condense
+from continuation.engine.orbits.corrector import correct_orbit, publish, solve_and_fit
+from continuation.engine.orbits.gauss import SAMPLES
+from continuation.engine.orbits.records import ORBIT, Collocation, Condition, new_collocation
+from continuation.engine.orbits.slots import weigh_coordinates
+from continuation.engine.orbits.summary import summarise
+from continuation.engine.records import Solver, Stop, Track
+from continuation.engine.tracing import trace
+from continuation.engine.workspace import Equations, new_solver, new_track
+from continuation.solving.orbits.samples import Orbits, Samples, amounts_of
+from continuation.solving.problem import Problem
+
+# The work grows as the cube of the states.
+MOST_STATES = 100
+MOST_ORBITS = 5000
+# For a curve in two parameters, and for a family. The work is in operations on lanes, and takes a
+# few seconds.
+_WORK, _SHORT_STEPS = (1e9, 2e9), (40, 600)
+# An amount below this share of its floor is zero to rounding.
+_ABSENT = 1e-9
+_ZERO_LOGARITHM = -800.0
+
+
+@dataclass(frozen=True)
+class _Workspace:
+    collocation: Collocation
+    solver: Solver
+    track: Track
+
+
+def _workspace(problem: Problem, size: int, parameters: int) -> _Workspace:
+    key = (_Workspace, size, parameters)
+    if key not in problem.extras:
+        kernel, count = problem.kernels.field_on_lanes, len(problem.system.parameters)
+        coordinates = size + 1 + parameters
+        collocation = new_collocation(kernel, problem.size, size, count)
+        solver = new_solver(Equations(coordinates, 0, 0, 0))
+        solver.corrector, solver.context = address_of(correct_orbit), collocation._address
+        problem.extras[key] = _Workspace(collocation, solver, new_track(coordinates, MOST_ORBITS))
+    return problem.extras[key]
+
+
+class OrbitSolver:
+    """For orbits like `typical`. It borrows the problem's one workspace for orbits.
+
+    The parameters `varied` are measured against `floors`, as in the stepping loop.
+    """
+
+    def __init__(
+        self, problem: Problem, typical: Samples, varied: Sequence[int], floors: Sequence[float]
+    ) -> None:
+        self.problem, size = problem, problem.size - len(problem.system.totals)
+        workspace = _workspace(problem, size, len(varied))
+        self.collocation, self.solver = workspace.collocation, workspace.solver
+        self.track, self.limits, self.field = (
+            workspace.track,
+            self.solver.limits,
+            self.collocation.field,
+        )
+        # Places in a summary, after the means.
+        self.harmonic, self.period, self.parameter = size, size + 1, size + 2
+        self._choose_coordinates(typical)
+        self.field.varied[: len(varied)] = varied
+        self.field.parameters[:] = problem.system.parameters[:, None]
+        self.field.directions.fill(0.0)
+        self.field.directions[range(len(varied)), varied] = 1.0
+        means = np.where(self.field.logarithmic, 0.0, self.field.scale)
+        self.limits.floor[:] = [*means, 0.0, 0.0, *floors]
+        self.limits.equilibria = len(varied) == 1
+        collocation = self.collocation
+        collocation.unknowns, collocation.pool_used, collocation.refinement = 1 + len(varied), 1, 1
+        collocation.work, collocation.work_limit = 0.0, _WORK[len(varied) == 1]
+        collocation.condition, collocation.value = Condition.NONE, problem.value
+        collocation.near_low, collocation.near_high = -np.inf, np.inf
+        enter_face(self.solver, self.solver.start.x, False)
+        self.solver.face.groups = Condition.VALUE + 1 if len(varied) == 1 else 0
+
+    def _choose_coordinates(self, typical: Samples) -> None:
+        problem, field, means = self.problem, self.field, typical.means
+        is_amount = amounts_of(problem)
+        floor, face = problem.limits.floor[:-1], problem.solver.face
+        absent = is_amount & (means <= _ABSENT * floor)
+        enter_face(problem.solver, np.append(np.where(absent, 0.0, means), 1.0), False)
+        in_row = face.total_in_row[: problem.size]
+        field.states[:], field.pivots[:] = np.flatnonzero(in_row < 0), np.flatnonzero(in_row >= 0)
+        field.totals[:] = face.totals[in_row[field.pivots]][:, [*field.states, -1]]
+        scale = np.where(is_amount, means, np.maximum(np.hypot(means, floor), typical.ranges))
+        scale[absent] = scale[~absent].min()
+        field.scale[:], field.absent[:] = scale[field.states], absent[field.states]
+        field.logarithmic[:] = (is_amount & ~absent)[field.states]
+
+    def load(self, samples: Samples) -> None:
+        """Make this the present orbit: as it is, or on fewer intervals if there is no room."""
+        if len(samples.widths) > self.collocation.widths.size:
+            samples = samples.coarser(self.collocation.widths.size)
+        collocation, field, blocks = self.collocation, self.field, len(samples.widths) // LANES
+        u = samples.states[field.states, :-1] / field.scale[:, None]
+        u[field.logarithmic] = np.fmax(np.log(u[field.logarithmic]), _ZERO_LOGARITHM)
+        u[field.absent] = 0.0
+        by_block = u.reshape(field.size, blocks, LANES, SAMPLES).transpose(1, 3, 0, 2)
+        collocation.values[ORBIT, :blocks] = by_block.reshape(blocks, -1, LANES)
+        collocation.widths[:blocks] = samples.widths.reshape(blocks, LANES)
+        collocation.constants[ORBIT, : collocation.unknowns] = [
+            np.log(samples.period),
+            *samples.parameters,
+        ]
+        collocation.blocks, collocation.expansion = blocks, 0.0
+        self._measure()
+
+    def recall(self, label: int) -> None:
+        pool.recall(self.collocation, label)
+        self._measure()
+
+    def _measure(self) -> None:
+        mesh.find_waves(self.collocation)
+        weigh_coordinates(self.collocation, ORBIT)
+        summarise(self.collocation)
+
+    def keep(self) -> int:
+        """Return a label for the present orbit; 0 if there is no room."""
+        return pool.keep(self.collocation) if pool.has_room(self.collocation, 1) else 0
+
+    @property
+    def summary(self) -> np.ndarray:
+        return self.collocation.summary[: len(self.limits.floor)]
+
+    @property
+    def multipliers(self) -> np.ndarray:
+        """After solving: all but the trivial one, largest first."""
+        found = self.collocation.floquet
+        return (found.real + 1j * found.imaginary)[:-1]
+
+    def hold(self, place: int, value: float | None = None, sign: float = 1.0) -> None:
+        """Solve from now on with this part of the summary fixed. It grows along `sign`."""
+        self.hold_across(sign * np.eye(len(self.summary))[place])
+        if value is not None:
+            self.collocation.origin[place] = value
+
+    def hold_across(self, normal: np.ndarray) -> None:
+        self.collocation.origin[:] = self.collocation.summary
+        self.collocation.normal[: len(normal)] = normal
+
+    def solve(self, refinement: float = 1.0) -> bool:
+        """Correct the present orbit, on a mesh that has at least so many times what it needs."""
+        self.collocation.refinement = refinement
+        is_solved = solve_and_fit(self.solver, self.collocation)
+        self.collocation.refinement = 1.0
+        return is_solved
+
+    def find_multipliers(self) -> bool:
+        """Of the present orbit as it is."""
+        condense(self.collocation, self.limits.floor)
+        return floquet.find_multipliers(self.collocation, self.solver.spectrum)
+
+    def follow(self) -> Stop:
+        """After `solve`: fill `track` with the family, along the tangent."""
+        collocation = self.collocation
+        collocation.anchor, collocation.largest_harmonic, self.track.count = 0, 0.0, 0
+        self.limits.max_points = MOST_ORBITS
+        collocation.short_steps = _SHORT_STEPS[self.limits.equilibria]
+        publish(self.solver, self.solver.start, collocation)
+        stop = Stop(trace(self.solver, self.track, False))
+        # The loop repeats a point at which the corrector says to end.
+        self.track.count -= bool(self.solver.point.ending == stop)
+        return stop
+
+    def unpack(self, labels: Sequence[int] | np.ndarray) -> Orbits:
+        """The last of them becomes the present orbit."""
+        rows, count = np.array(labels, np.int64), self.problem.size
+        blocks = self.collocation.pool[rows, 0].astype(np.int64)
+        starts = np.append(0, np.cumsum(blocks * LANES * SAMPLES + 1))
+        time, states = np.empty(starts[-1]), np.empty((count, starts[-1]))
+        extremes = np.empty((2 * count, len(rows)))
+        pool.unpack(self.collocation, rows, starts, time, states, extremes)
+        return Orbits(starts, time, states, extremes[:count], extremes[count:])
+
+    def samples(self, label: int) -> Samples:
+        values = self.collocation.pool[label, 3 : 2 + self.collocation.unknowns]
+        return self.unpack([label]).one(0, *values.tolist())
