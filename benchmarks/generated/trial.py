@@ -117,10 +117,13 @@ class Trial:
         special = {point.parameter for point in (*diagram.hopfs, *diagram.branch_points)} | folds
         for branch in diagram.branches:
             values = branch.parameter
+            # A fold beyond the window is not listed, but is no more stable than one inside it.
+            bends = values[1:-1][np.diff(values)[1:] * np.diff(values)[:-1] < 0]
+            neutral = special | {*bends[bends > (diagram.window or (0, 0))[1]]}
             for row in self._generator.choice(len(branch), _POINTS_ON_A_BRANCH):
                 self._checker.values["beta"] = values[row]
                 x = np.array([branch[name][row] for name in self._checker.states])
-                yield from self._judge(x, None if values[row] in special else branch.stable[row])
+                yield from self._judge(x, None if values[row] in neutral else branch.stable[row])
             moves = np.diff(values) / values[1:].clip(1e-300)
             turns = (moves[1:] * moves[:-1] < 0) & (np.abs([moves[1:], moves[:-1]]) > 1e-12).all(0)
             inside = values[1:-1] <= (diagram.window or (0, 0))[1]

@@ -19,7 +19,7 @@ def reference_plane(name):
 
 
 def checked(model, vary, **options):
-    result = ct.plane(model, vary, **options)
+    result = ct.plane(model, vary, cycles=False, **options)
     assert result.warnings == ()
     return result
 
@@ -54,7 +54,9 @@ def test_plane_meets_the_reference(name):
 def test_the_points_are_the_same_with_the_axes_swapped_and_logarithmic(name):
     ask = POINTS[name]["ask"]
     options = {"range": ask["ranges"][1], "range2": ask["ranges"][0], "log": True, "log2": True}
-    assert_reference_points(ct.plane(case_model(POINTS[name]), ask["vary"][::-1], **options), name)
+    assert_reference_points(
+        ct.plane(case_model(POINTS[name]), ask["vary"][::-1], cycles=False, **options), name
+    )
 
 
 def test_an_r0_axis_gives_the_same_points_and_reads_off_the_critical_r0():
