@@ -16,7 +16,7 @@ from continuation.solving.problem import Problem
 _DISTANCES = (1e-3, 1e-4, 1e-5, 1e-6)
 _BESIDE_ORBIT, _BESIDE = 1e-2, 1e-5
 _FURTHEST, _CLEAR = 1e4, 1e-7
-_INVADERS_SHARE, _ROUNDING = 1e-5, 1e-9
+_INVADERS_SHARE, _ROUNDING, _SINGULAR = 1e-5, 1e-6, 1e3
 # A first orbit that is further than this from its guess is not yet near enough to its birth.
 _NEAR = 0.02
 _FIRST_NODES = np.linspace(0.0, 1.0, 2 * LANES + 1)
@@ -71,28 +71,34 @@ def hopf_birth(problem: Problem, x: np.ndarray) -> Birth | None:
     return Birth("hopf", at, change)
 
 
-def _eigenfunction(solver: OrbitSolver, multiplier: float) -> np.ndarray:
-    """Of the orbit just solved, in its coordinates at each sample, by inverse iteration."""
+def _eigenfunction(
+    solver: OrbitSolver, multiplier: float, among: np.ndarray | None = None
+) -> tuple[np.ndarray, bool]:
+    """Of the orbit just solved, in its coordinates at each sample; and whether it has one.
+
+    It is found by inverse iteration, and is zero outside the coordinates `among`.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
     collocation, size = solver.collocation, solver.field.size
     blocks, count = collocation.blocks, collocation.blocks * LANES
+    mask = np.ones(size) if among is None else among.astype(float)
 
     def by_interval(array: np.ndarray, rows: int) -> np.ndarray:
         lanes = array[: blocks * rows, :size].reshape(blocks, rows, size, LANES)
         return lanes.transpose(0, 3, 1, 2).reshape(count, rows, size)
 
     wrap = sparse.eye(count, k=1) + multiplier * (1 + 1e-7) * sparse.eye(count, k=1 - count)
-    transfers = sparse.block_diag(list(by_interval(collocation.transfers, size)))
-    factors = splu((transfers - sparse.kron(wrap, sparse.eye(size))).tocsc())
-    nodes = np.random.default_rng(0).standard_normal(count * size)
+    transfers = by_interval(collocation.transfers, size) * np.outer(mask, mask)
+    factors = splu((sparse.block_diag(list(transfers)) - sparse.kron(wrap, np.eye(size))).tocsc())
+    nodes = np.random.default_rng(0).standard_normal(count * size) * np.tile(mask, count)
     for _ in range(2):
         nodes = factors.solve(nodes / np.abs(nodes).max())
-    nodes = nodes.reshape(count, size, 1)
+    is_found, nodes = np.abs(nodes).max() > _SINGULAR * count, nodes.reshape(count, size, 1)
     stages = by_interval(collocation.condensed, STAGES * size) @ nodes
-    samples = np.hstack([nodes, stages]).reshape(-1, size).T
-    return np.column_stack([samples, multiplier * samples[:, 0]])
+    samples = np.hstack([nodes, stages]).reshape(-1, size).T * mask[:, None]
+    return np.column_stack([samples, multiplier * samples[:, 0]]), bool(is_found)
 
 
 def _change_of_states(solver: OrbitSolver, orbit: Samples, change: np.ndarray) -> np.ndarray:
@@ -107,21 +113,22 @@ def _change_of_states(solver: OrbitSolver, orbit: Samples, change: np.ndarray) -
 
 def doubling_birth(solver: OrbitSolver, orbit: Samples, doublings: int) -> Birth:
     """`orbit` is the one just solved."""
-    change = _change_of_states(solver, orbit, _eigenfunction(solver, -1.0))
+    change = _change_of_states(solver, orbit, _eigenfunction(solver, -1.0)[0])
     return Birth("period_doubling", orbit.twice(), np.hstack([change[:, :-1], -change]), doublings)
 
 
 def crossing_births(solver: OrbitSolver, orbit: Samples, doublings: int) -> Iterator[Birth]:
     """Of states that invade the orbit just solved; or else of the two halves of a family."""
-    field, change = solver.field, _eigenfunction(solver, 1.0)
-    sizes = np.abs(change).max(axis=1)
-    invaders = field.absent & (sizes > _ROUNDING * sizes.max())
-    if invaders.any():
-        seeded = np.where(invaders[:, None], np.abs(change) / sizes[invaders].max(), 0.0)
+    field = solver.field
+    # Among all states, the direction of the flow would drown an invader's.
+    if field.absent.any() and (found := _eigenfunction(solver, 1.0, field.absent))[1]:
+        sizes = np.abs(found[0]).max(axis=1, keepdims=True)
+        seeded = np.abs(found[0]) / sizes.max() * (sizes > _ROUNDING * sizes.max())
         states = np.zeros_like(orbit.states)
         states[field.states] = _INVADERS_SHARE * field.scale[:, None] * seeded
         yield Birth("met_branch", orbit, states, doublings)
         return
+    change = _eigenfunction(solver, 1.0, ~field.absent)[0]
     flow = np.gradient(orbit.states[field.states], orbit.time, axis=1)
     flow /= np.where(field.logarithmic[:, None], orbit.states[field.states], field.scale[:, None])
     change -= (

@@ -82,9 +82,11 @@ class Rows:
                 readers[Condition(event)](row)
         # Between the special orbits that stand, a change of stability is noise too.
         cuts = sorted({-1, count, *(each.row for each in self.special)})
+        values = self.summaries[:, -1]
+        steps = np.abs(np.diff(values, prepend=values[0])) + _FINEST * self.unit(0)
         for first, stop in pairwise(cuts):
-            flags = track.stable_in_subspace[first + 1 : stop]
-            self.stable[first + 1 : stop] = 2 * flags.sum() > len(flags)
+            flags, spans = track.stable_in_subspace[first + 1 : stop], steps[first + 1 : stop]
+            self.stable[first + 1 : stop] = 2 * spans[flags].sum() > spans.sum()
 
     def _finish(self, row: int, condition: Condition) -> float:
         """Solve for the condition on two meshes. Their difference bounds the finer one's error."""
@@ -136,8 +138,8 @@ class Rows:
 
     def _read_torus(self, row: int) -> None:
         """Two real multipliers may also cross together, where patches or strains are twins."""
-        error = self._finish(row, Condition.TORUS)
+        error, is_torus = self._finish(row, Condition.TORUS), True
         if self._linearise(row):
             multipliers = self._solver.multipliers
             is_torus = bool(multipliers[np.abs(np.abs(multipliers) - 1).argmin()].imag)
-            self.special.append(SpecialOrbit(TORUS if is_torus else CROSSING, row, error, is_torus))
+        self.special.append(SpecialOrbit(TORUS if is_torus else CROSSING, row, error, is_torus))

@@ -158,6 +158,22 @@ def test_a_family_whose_period_grows_as_r0_falls_to_1_ends_at_the_threshold():
     assert family.minimum["I"].min() == 0.0 and family.stable.all()
 
 
+def test_a_family_that_invades_another_is_traced_once():
+    # Round the orbit s = a, w grows at the mean rate a - 1/2. It also slows that orbit.
+    equations = {
+        "x": "(x - 2)*growth - (y - 2)*(1 - w/4)",
+        "y": "(y - 2)*growth + (x - 2)*(1 - w/4)",
+        "w": "w*(s - 0.5 + (x - 2)/4 - w)",
+    }
+    definitions = {"s": "(x - 2)^2 + (y - 2)^2", "growth": "a - s"}
+    model = ct.Model(equations=equations, definitions=definitions, parameters={"a": 0.2})
+    result = ct.diagram(model.with_initial(x=2, y=2), "a", range=(-0.5, 1))
+    assert values_of(result.cycle_branch_points) == close([0.5], 1e-5)
+    without, invaded = result.cycle_branches
+    assert not without.maximum["w"].any() and not without.stable[without.parameter > 0.5].any()
+    assert invaded.stable[1:].all() and (invaded.minimum["w"][1:] > 0).all()
+
+
 def test_a_canard_with_a_huge_multiplier_is_passed():
     model = ct.load_model("saturated_treatment")
     model = model.with_parameters(r=model.parameters["r"] * 10**0.75)
