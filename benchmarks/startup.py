@@ -13,7 +13,7 @@ from benchmarks.sizes import SIZES, staged
 
 _COMPILE = """
 import sys, time, continuation as ct
-from continuation.model.kernels import kernels_of
+from continuation.equations.kernels import kernels_of
 kernels_of(ct.Model(equations={"x": "-x"})._vector_field).field
 model = ct.load_model(sys.argv[1])
 started = time.perf_counter()
