@@ -29,6 +29,7 @@ MOST_ORBITS = 5000
 _WORK, _SHORT_STEPS = (1e9, 2e9), (40, 600)
 # An amount below this share of its floor is zero to rounding.
 _ABSENT = 1e-9
+_KEPT_ITEMS = 200_000
 _ZERO_LOGARITHM = -800.0
 
 
@@ -171,6 +172,9 @@ class OrbitSolver:
         collocation.short_steps = _SHORT_STEPS[self.limits.equilibria]
         publish(self.solver, self.solver.start, collocation)
         stop = Stop(trace(self.solver, self.track, False))
+        # The memory of a long family is not worth keeping for the next.
+        if collocation.pool_used > _KEPT_ITEMS:
+            self.problem.extras.pop((_Workspace, self.field.size, collocation.unknowns - 1), None)
         # The loop repeats a point at which the corrector says to end.
         self.track.count -= bool(self.solver.point.ending == stop)
         return stop
