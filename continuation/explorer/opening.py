@@ -9,6 +9,10 @@ from continuation.results.diagram import Diagram
 from continuation.solving.options import DEFAULT_R0_RANGE, R0, is_r0
 
 
+def lacks_orbits(result: Diagram) -> bool:
+    return not result.cycles_followed and result.window is not None
+
+
 @dataclass
 class View:
     """A diagram, with the `vary` and `range` that were asked for. Its orbits may come later."""
@@ -19,7 +23,7 @@ class View:
 
     def with_orbits(self) -> Diagram:
         found = self.result
-        if found.cycles_followed or found.window is None:
+        if not lacks_orbits(found):
             return found
         return diagram(found.model, self.vary, range=self.window, state=found.state)
 

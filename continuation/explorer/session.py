@@ -18,7 +18,7 @@ from continuation.explorer.channel import Action, Finish, open_channel
 from continuation.explorer.controls import controls
 from continuation.explorer.headline import headline
 from continuation.explorer.menu import ModelMenu
-from continuation.explorer.opening import View, opening_view
+from continuation.explorer.opening import View, lacks_orbits, opening_view
 from continuation.explorer.plots.changes import Changes
 from continuation.explorer.plots.diagram import DiagramPlot
 from continuation.explorer.plots.plane import PlanePlot
@@ -154,7 +154,7 @@ class Session:
             "verdict": result.verdict,
             "remarks": remarks(result),
             "pins": self.diagram_plot.pins_shown,
-            "orbits_to_come": not result.cycles_followed and result.window is not None,
+            "orbits_to_come": lacks_orbits(result),
             "equilibrium_points": sum(len(branch) + 1 for branch in result.branches),
             "has_orbits": bool(result.cycle_branches),
         }
@@ -222,7 +222,9 @@ class Session:
         return lambda: {"values": list(values.items())}
 
     def download(self, kind: str, of_plane: bool) -> Finish:
-        if of_plane and kind != "toml":
+        if kind == "toml":
+            name, content = downloads.file_of(self._view().result, kind)
+        elif of_plane:
             name, content = downloads.file_of(self._plane(), kind)
         else:
             name, content = downloads.file_of(

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
 
 from continuation.results.base import Column, Columns
 
@@ -52,6 +55,11 @@ def assignments(values: Mapping[str, float]) -> str:
     if len(shown) < len(values):
         shown.append("the rest 0" if shown else "all states 0")
     return ", ".join(shown)
+
+
+def joined(parts: Iterable[Any]) -> np.ndarray:
+    """One column from a part for each branch or orbit, of which there may be none."""
+    return np.concatenate(list(parts) or [np.zeros(0)])
 
 
 def named_columns(

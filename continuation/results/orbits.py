@@ -90,3 +90,8 @@ class Homoclinic(Record):
     state: Mapping[str, float]
     error: float
     branch: int
+
+
+def row_of(point: CyclePoint | Homoclinic) -> int:
+    """A family's last orbit stands for its homoclinic one."""
+    return point.row if isinstance(point, CyclePoint) else -1

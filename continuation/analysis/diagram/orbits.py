@@ -6,6 +6,7 @@ from operator import attrgetter
 import numpy as np
 
 from continuation.engine.records import Mark, Stop
+from continuation.results.curves import stretches
 from continuation.results.orbits import UNFINISHED, CycleBranch, CyclePoint, Homoclinic
 from continuation.solving.orbits.families import Families, Shortfall, Unfinished
 from continuation.solving.orbits.family import Family
@@ -69,10 +70,10 @@ class OrbitFindings:
                 values[-1] = family.end.value
             elif family.stop == Stop.LEFT_WINDOW:
                 values[-1] = np.copysign(np.inf, values[-1] - values[-2])
-            steps = np.concatenate([[False], family.stable[1:] | family.stable[:-1], [False]])
-            for ends in np.flatnonzero(steps[1:] != steps[:-1]).reshape(-1, 2):
-                low, high = sorted(values[ends].tolist())
-                yield low, high
+            for stretch in stretches(family, family.stable):
+                if stretch.stable:
+                    low, high = sorted(values[stretch.rows][[0, -1]].tolist())
+                    yield low, high
 
     def _r0(self, value: float) -> float | None:
         return self._reproduction.at(value) if self._reproduction else None

@@ -8,7 +8,7 @@ import shapely
 from continuation.analysis.plane.codimension_two import BAUTIN, BOGDANOV_TAKENS, Codim2Point
 from continuation.analysis.plane.frame import Frame
 from continuation.analysis.plane.orbit_paths import OrbitPath
-from continuation.analysis.plane.projection import Projection
+from continuation.analysis.plane.projection import Projection, runs
 from continuation.engine.records import Stop
 from continuation.results.plane import Curve
 
@@ -18,7 +18,7 @@ _SHRUNK, _ARRIVED = 3e-2, 3e-3
 _SHRINKS_AT = {"cycle_fold": BAUTIN, "homoclinic": BOGDANOV_TAKENS}
 _SADDLE_IS_LOST = ("threshold", "fold", "invasion", "branch_point", "extinction")
 _HALVINGS = 40
-_WHOLE = (Stop.LEFT_WINDOW, Stop.CLOSED)
+_EXPLAINED = (Stop.LEFT_WINDOW, Stop.CLOSED, Stop.INFINITE_PERIOD)
 
 
 class OrbitCurves:
@@ -51,8 +51,7 @@ class OrbitCurves:
                 last = np.insert(codim2.point, -2, points[side, -3])
                 points = np.vstack([points, last] if side else [last, points])
             reasons.append(codim2.kind if codim2 else self._reason(path, side))
-        inside = np.concatenate([[False], self._inside(points), [False]])
-        for first, stop in np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2):
+        for first, stop in runs(self._inside(points)):
             before = [self._on_edge(points[first], each) for each in points[:first][-1:]]
             after = [self._on_edge(points[stop - 1], each) for each in points[stop:][:1]]
             rows = np.vstack([*before, points[first:stop], *after])
@@ -73,17 +72,13 @@ class OrbitCurves:
         def distance(codim2: Codim2Point) -> float:
             return float(np.abs(self._shares(codim2.y[None]) - end).max())
 
-        kind = (
-            None
-            if path.ends[side] in (*_WHOLE, Stop.INFINITE_PERIOD)
-            else _SHRINKS_AT.get(path.kind)
-        )
+        kind = None if path.ends[side] in _EXPLAINED else _SHRINKS_AT.get(path.kind)
         near = (e for e in self._projection.distinct if e.kind == kind and distance(e) < _SHRUNK)
         return min(near, key=distance, default=None)
 
     def _reason(self, path: OrbitPath, side: int) -> str:
         stop, end = path.ends[side], path.points[[side]]
-        if stop in (*_WHOLE, Stop.INFINITE_PERIOD) or not self._inside(end)[0]:
+        if stop in _EXPLAINED or not self._inside(end)[0]:
             return stop.name.lower()
         lines = self._borders + self._homoclinics * (path.kind != "homoclinic")
         place = shapely.Point(self._shares(end)[0])

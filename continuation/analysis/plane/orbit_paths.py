@@ -8,7 +8,7 @@ from continuation.analysis.plane.frame import Frame
 from continuation.engine.orbits.records import Condition
 from continuation.engine.records import Stop
 from continuation.results.diagram import Diagram
-from continuation.results.orbits import CyclePoint, Homoclinic
+from continuation.results.orbits import CyclePoint, Homoclinic, row_of
 from continuation.solving.orbits.samples import Samples
 from continuation.solving.orbits.solver import OrbitSolver
 
@@ -119,6 +119,6 @@ class OrbitPaths:
 
 def _orbit_at(found: Diagram, point: CyclePoint | Homoclinic, held: int, value: float) -> Samples:
     branch = (found.cycle_branches or ())[point.branch]
-    row = point.row if isinstance(point, CyclePoint) else -1
+    row = row_of(point)
     orbit, values = branch.orbit(row), np.roll([value, branch.parameter[row]], held)
     return Samples(orbit.time, np.array([*orbit.states.values()]), (*values.tolist(),))

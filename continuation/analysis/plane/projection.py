@@ -20,6 +20,12 @@ _LANDED = 1e-3
 _EDGE = 1e-12
 
 
+def runs(flags: np.ndarray) -> np.ndarray:
+    """A row for each run of true flags: its start and stop, as for a slice."""
+    padded = np.concatenate([[False], flags, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
+
+
 class Projection:
     def __init__(
         self, frame: Frame, r0_at: R0Map | None, codim2_points: Sequence[Codim2Point]
@@ -93,8 +99,7 @@ class Projection:
             coordinates[str(self._frame.model.r0_parameter)] = points[:, -3].copy()
         inside = self.inside(coordinates)
         inside[inside] = [self._counts(path, y) for y in points[inside]]
-        inside = np.concatenate([[False], inside, [False]])
-        for first, last in np.flatnonzero(inside[1:] != inside[:-1]).reshape(-1, 2):
+        for first, last in runs(inside):
             if last - first < 2:
                 continue
             rows = slice(first, last)

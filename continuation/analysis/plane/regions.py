@@ -60,9 +60,9 @@ def attractors(model: Model, frame: Frame, has_hopf: bool, can_die_out: bool) ->
     stable = [each.kind for each in found if each.stable]
     if domain.turns and stable:
         stable = stable[: len(distinct(domain.wrapped(points), np.ones(points.shape[1])))]
-    if can_die_out and not stable and all(each.kind != "endemic" for each in found):
-        return Contents("host extinct", 0 if frame.cycles else None)
     orbits = 0 if frame.cycles else None
+    if can_die_out and not stable and all(each.kind != "endemic" for each in found):
+        return Contents("host extinct", orbits)
     if frame.cycles and (has_hopf or not stable):
         seen = oscillations(model, frame.names, domain, found)
         orbits = min(max(seen.stable_orbits, seen.is_irregular), 2)

@@ -173,8 +173,9 @@ def correct_orbit(solver: Solver, point: Point, following: int, collocation: Col
         return False
     if not judge_mesh(collocation, ORBIT) < _OUTRUN * max(collocation.anchor_misfit, 1.0):
         return False
-    is_homoclinic = slowness(collocation) < max(_LEAST_HOMOCLINIC, collocation.anchor_slowness)
-    if collocation.condition == Condition.PERIOD and not is_homoclinic:
-        return False
+    if collocation.condition == Condition.PERIOD:
+        is_homoclinic = slowness(collocation) < max(_LEAST_HOMOCLINIC, collocation.anchor_slowness)
+        if not is_homoclinic:
+            return False
     publish(solver, point, collocation)
     return True

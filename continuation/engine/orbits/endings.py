@@ -4,12 +4,12 @@ import math
 
 from continuation.compiler.jit import kernel
 from continuation.compiler.lanes import LANES, bits
+from continuation.engine.endings import GOES_ON
 from continuation.engine.orbits.pool import has_room
 from continuation.engine.orbits.records import ORBIT, Collocation, Condition
 from continuation.engine.records import Stop
 from continuation.engine.scaling import gap
 
-GOES_ON = 0
 # The first harmonic, as a share of its largest value, has vanished; and in units of the
 # states at birth, it has grown without bound.
 _SHRUNK, _BOUNDLESS = 2e-3, 1e8

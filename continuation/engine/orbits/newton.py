@@ -121,7 +121,7 @@ def solve_orbit(solver: Solver, collocation: Collocation, tolerance: float) -> b
         if not (solve_cyclic(collocation) and _choose_combination(solver, collocation)):
             return False
         _add_combination(collocation, collocation.combination[0], step)
-        size = collocation.last_step = norm(collocation, step)
+        size = norm(collocation, step)
         is_done = size <= tolerance or 0.5 * before < size < _STALLED
         if not (is_done or size < (before if iteration > 1 else 2 * before)):
             return False

@@ -98,7 +98,6 @@ class Collocation(Struct):
     value: float
     conditions: Matrix
     combination: Matrix
-    last_step: float
 
     refinement: float  # times as many intervals as the tolerance asks for
     counts: Vector  # how many intervals each one should become
@@ -115,9 +114,9 @@ class Collocation(Struct):
     largest_harmonic: float
     near_low: float  # between these, the parameter is near enough to the window to be followed
     near_high: float
+    far_steps: int  # how many more steps it may take beyond them
     thresholds: Vector  # values of the parameter at which branches of equilibria cross
     short_steps: int  # how many more may be so short that they follow the mesh's error
-    far_steps: int  # how many more steps it may take beyond them
     pool: LaneVector  # every orbit that was solved, with its tangent
     pool_used: int
     pool_accepted: int  # beyond this are the orbits of a step that may yet be rejected

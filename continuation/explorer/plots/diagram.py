@@ -12,9 +12,9 @@ from continuation.explorer.readouts import orbit_tooltips, tooltips
 from continuation.output import palette
 from continuation.output.diagram_layout import WITH_ORBITS, Layout
 from continuation.output.summary import apart, figure
-from continuation.output.views.orbits import by_kind, row_of
+from continuation.output.views.orbits import by_kind
 from continuation.results.diagram import Branch, Diagram
-from continuation.results.orbits import CycleBranch
+from continuation.results.orbits import CycleBranch, row_of
 
 _MARKERS = {
     "folds": ("circle", palette.BLACK),

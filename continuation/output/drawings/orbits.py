@@ -8,8 +8,8 @@ from matplotlib.ticker import MaxNLocator
 
 from continuation.output import palette, style
 from continuation.output.diagram_layout import Layout
-from continuation.output.views.orbits import by_kind, row_of
-from continuation.results.orbits import CycleBranch
+from continuation.output.views.orbits import by_kind
+from continuation.results.orbits import CycleBranch, row_of
 
 _MARKERS: dict[str, dict[str, Any]] = {
     "cycle fold": {"marker": "o", "markerfacecolor": "white", "markersize": 5},

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from continuation.output.summary import Summary, Table, complex_text, figure, named_columns
+from continuation.output.summary import Summary, Table, complex_text, figure, joined, named_columns
 from continuation.output.views import equilibria as equilibria_view
 from continuation.results.base import Columns
 from continuation.results.cycles import Cycle, Cycles
@@ -59,9 +59,7 @@ def columns(result: Cycles) -> Columns:
             name: np.repeat([getattr(each, name) for each in result], lengths)
             for name in ("kind", "stable", "period")
         },
-        "time": np.concatenate([np.zeros(0), *(each.time for each in result)]),
+        "time": joined(each.time for each in result),
     }
-    users = {
-        n: np.concatenate([np.zeros(0), *(each[n] for each in result)]) for n in result._states
-    }
+    users = {name: joined(each[name] for each in result) for name in result._states}
     return named_columns(own.items(), users.items())

@@ -1,10 +1,8 @@
 """A diagram, in words and columns."""
 
-from typing import Any
-
 import numpy as np
 
-from continuation.output.summary import Summary, Table, apart, figure, named_columns
+from continuation.output.summary import Summary, Table, apart, figure, joined, named_columns
 from continuation.output.views import orbits as orbits_view
 from continuation.output.views import r0 as r0_view
 from continuation.results.base import Columns
@@ -182,10 +180,6 @@ def columns(result: Diagram) -> Columns:
         present = [(name, column) for name, column in sizes.items() if column is not None]
         return named_columns(present, [(str(result.vary), curves.parameter)])
     branches = result.branches
-
-    def joined(parts: Any) -> np.ndarray:
-        return np.concatenate(list(parts)) if branches else np.zeros(0)
-
     lengths = [len(branch) for branch in branches]
     own = {
         "branch": np.repeat(np.arange(len(branches)), lengths),

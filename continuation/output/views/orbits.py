@@ -1,14 +1,13 @@
 """A diagram's families of orbits, in words and columns."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from continuation.output.summary import Table, apart, figure, named_columns
+from continuation.output.summary import Table, apart, figure, joined, named_columns
 from continuation.results.base import Columns
 from continuation.results.diagram import Branch, Diagram
-from continuation.results.orbits import CycleBranch, CyclePoint, Homoclinic
+from continuation.results.orbits import CycleBranch, CyclePoint, Homoclinic, row_of
 
 REASONS = {
     "hopf": "Hopf point",
@@ -35,11 +34,6 @@ def by_kind(result: Diagram) -> dict[str, tuple[CyclePoint, ...] | tuple[Homocli
         "branch point of cycles": result.cycle_branch_points or (),
         "homoclinic": result.homoclinics or (),
     }
-
-
-def row_of(point: CyclePoint | Homoclinic) -> int:
-    """A homoclinic orbit is shown by its family's last."""
-    return point.row if isinstance(point, CyclePoint) else -1
 
 
 def _label(kind: str, point: CyclePoint | Homoclinic) -> str:
@@ -136,9 +130,6 @@ def columns(result: Diagram) -> Columns:
     for label, points in by_kind(result).items():
         for point in points:
             labels[point.branch][row_of(point)] = label
-
-    def joined(parts: Iterable[Any]) -> np.ndarray:
-        return np.concatenate(list(parts)) if branches else np.zeros(0)
 
     own = {
         "branch": np.repeat(np.arange(len(branches)), lengths),
