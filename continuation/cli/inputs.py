@@ -57,6 +57,7 @@ def takes_model(command: Command) -> Command:
     @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Set a parameter.")
     @click.option("--infected", metavar="A,B", help="The infected states.")
     @click.option("--transmission", metavar="P,Q", help="The transmission parameter, or several.")
+    @click.option("--at", "time", type=NUMBER, metavar="T", help="Freeze the model at this time.")
     @wraps(command)
     def with_model(
         source: str,
@@ -65,12 +66,16 @@ def takes_model(command: Command) -> Command:
         changes: Sequence[str],
         infected: str | None,
         transmission: str | None,
+        time: float | None,
         **options: Any,
     ) -> None:
         values = assignments(changes, "--set")
         model = load_model(
             source, scenario, parameters=table, infected=infected, transmission=transmission
         ).with_parameters(**values)
+        if time is not None:
+            # A value may move an event, and then must not be undone by one.
+            model = model.at_time(time).with_parameters(**values)
         fixed = (*values, *(model.scenarios[scenario] if scenario else ()))
         command(Chosen(model, source, fixed), **options)
 

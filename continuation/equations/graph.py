@@ -7,7 +7,7 @@ the model's text. Nothing here recurses: a sum may have thousands of terms.
 import math
 import operator
 import zlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
@@ -52,8 +52,15 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "div": operator.truediv,
     "neg": operator.neg,
 }
+# Their arguments hold no state.
+JUMPS: dict[str, Callable[..., float]] = {
+    "step": lambda x: float(x >= 0),
+    "floor": lambda x: float(math.floor(x)),
+    "mod": lambda x, y: x - y * math.floor(x / y),
+}
 OPERATIONS: dict[str, Callable[..., float]] = {
     **FUNCTIONS,
+    **JUMPS,
     **ARITHMETIC,
     "pow": math.pow,
     "min": min,
@@ -207,6 +214,15 @@ def substitute(roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list
         return replacements.get(node) or (apply(node.op, *args) if args else node)
 
     return fold(roots, rebuild)
+
+
+def depending_on(roots: Iterable[Node], leaves: Collection[Node]) -> dict[Node, None]:
+    """The nodes that hold any of `leaves`, each after its arguments."""
+    found: dict[Node, None] = {}
+    for node in ordered(roots):
+        if node in leaves or any(arg in found for arg in node.args):
+            found[node] = None
+    return found
 
 
 def inputs_used(roots: Iterable[Node], array: str) -> set[int]:

@@ -11,6 +11,7 @@ from continuation.equations.accuracy import without_cancellation, zero_beats_inf
 from continuation.equations.derivatives import corners, derivative, jacobian
 from continuation.equations.graph import COLUMN, DIRECTION, PARAMETER, STATE, ZERO, Node, variable
 from continuation.equations.lowering import Outputs, compile_kernel
+from continuation.equations.piecewise import switched
 from continuation.equations.sizes import gains_and_losses, magnitudes, uncancelled
 from continuation.equations.vector_field import VectorField
 
@@ -81,9 +82,10 @@ def _probe_outputs(rates: Sequence[Node]) -> Outputs:
 
 class Kernels:
     def __init__(self, vector_field: VectorField) -> None:
-        self._rates = without_cancellation(vector_field.rates)
+        self._rates = without_cancellation(switched(vector_field.rates))
         self._key = vector_field.key
         self._parameters = len(vector_field.parameters)
+        self.corners = len(corners(self._rates))
         self._forms: dict[int, int] = {}
 
     @cached_property
@@ -97,9 +99,7 @@ class Kernels:
             digest("balance", self._key), lambda: _balance_outputs(rates), on_lanes=True
         )
         probe = compile_kernel(digest("probe", self._key), lambda: _probe_outputs(rates))
-        return Equations(
-            len(rates), self._parameters, len(corners(rates)), self.field, balance, probe
-        )
+        return Equations(len(rates), self._parameters, self.corners, self.field, balance, probe)
 
     @cached_property
     def field_on_lanes(self) -> int:
@@ -142,7 +142,9 @@ def jacobian_kernel(name: str, roots: Sequence[Node], columns: Sequence[int]) ->
     """A kernel for the derivatives of `roots` in the states `columns`, by rows."""
 
     key = digest(name, graph.listing(roots), list(columns))
-    return compile_kernel(key, lambda: _with_jacobian([], without_cancellation(roots), columns))
+    return compile_kernel(
+        key, lambda: _with_jacobian([], without_cancellation(switched(roots)), columns)
+    )
 
 
 _KERNELS: WeakKeyDictionary[VectorField, Kernels] = WeakKeyDictionary()

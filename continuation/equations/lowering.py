@@ -157,6 +157,11 @@ def _operation(context: Any, builder: Any, node: Node, args: list[Any]) -> Any:
     if op == "abs":
         return abs(first).code
     one = first.like(1.0).code
+    if op == "step":
+        return builder.select(builder.fcmp_ordered(">=", args[0], zero), one, zero)
+    if op == "mod":
+        turns = _call(context, builder, "floor", [builder.fdiv(*args)])
+        return builder.fsub(args[0], builder.fmul(args[1], turns))
     if op in _RECIPROCALS:
         return builder.fdiv(one, _call(context, builder, _RECIPROCALS[op], args))
     if op == "acot":

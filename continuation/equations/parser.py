@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import reduce
 
-from continuation.equations import graph
+from continuation.equations import graph, piecewise
 from continuation.equations.graph import Node
 from continuation.equations.typography import (
     misplaced_character,
@@ -26,13 +26,21 @@ _TOKEN = re.compile(
     rf"|(?P<function>{NAME.pattern})\s*\(|(?P<name>{NAME.pattern})"
     r"|(?P<symbol>\*\*|[-+*/^(),])|(?P<other>\S)"
 )
-_FUNCTIONS = {name: name for name in (*graph.FUNCTIONS, "min", "max")} | {"ln": "log"}
+_FUNCTIONS = {name: name for name in (*graph.FUNCTIONS, *piecewise.FUNCTIONS, "min", "max")}
+_FUNCTIONS |= {"ln": "log", "heav": "step", "heaviside": "step", "Heaviside": "step"}
+_ARGUMENTS = {
+    **dict.fromkeys(("min", "max"), "two or more arguments"),
+    **dict.fromkeys(("atan2", "mod"), "two arguments"),
+    **dict.fromkeys(("table", "interpolate"), "time, the period, and 2 to 366 values"),
+}
+_COUNTS = {"min": (2, math.inf), "max": (2, math.inf), "atan2": (2, 2)}
+_COUNTS |= {name: (least, most) for name, (_, least, most) in piecewise.FUNCTIONS.items()}
 _BINARY = {"+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow", "**": "pow"}
 _PRECEDENCE = {"add": 1, "sub": 1, "mul": 2, "div": 2, "neg": 3, "pow": 4}
 _DIGITS_AROUND_COMMA = re.compile(r"(?<![\w.])[0-9]+,(?=[0-9]+(?![0-9.]))")
 _CHARACTER_HINTS = (
     dict.fromkeys("[]{}", "; group with round brackets")
-    | dict.fromkeys("<>", "; write a threshold with min or max")
+    | dict.fromkeys("<>", "; write a threshold with min or max, and a time as step(t - T)")
     | {"=": "; give the right-hand side only", "√": "; write sqrt(...)"}
     | {"\\": "; write names without LaTeX: beta"}
 )
@@ -61,11 +69,6 @@ class Expression:
                 stack.append(scope[step])
             elif step == "pi":
                 stack.append(graph.constant(math.pi))
-            elif step in ("t", "time"):
-                raise InputError(
-                    f"unknown name `{step}`; a model with explicit time has no equilibria, "
-                    "so replace the term by a constant"
-                )
             else:
                 raise InputError(unknown_name("name", step, scope))
         return stack[0]
@@ -75,8 +78,14 @@ def checked_apply(op: str, args: list[Node]) -> Node:
     """`op(*args)`, refused if it is a constant that has no finite value."""
     if op in ("min", "max"):
         return reduce(lambda left, right: graph.apply(op, left, right), args)
-    if op == "div" and args[1] is graph.ZERO:
+    if op in ("div", "mod", "table", "interpolate") and args[1] is graph.ZERO:
         raise InputError("division by zero")
+    if op in piecewise.FUNCTIONS:
+        if any(arg.has_state for arg in args[:2]):
+            raise InputError(
+                f"`{op}` takes time and parameters, not a state; {piecewise.JUMP_IN_A_STATE}"
+            )
+        return piecewise.FUNCTIONS[op][0](*args)
     node = graph.apply(op, *args)
     if node.op != "constant" and all(arg.op == "constant" for arg in args):
         numbers = ", ".join(f"{arg.value:g}" for arg in args)
@@ -143,10 +152,10 @@ class _Parser:
             raise InputError(missing_operator(text, f" at character {column}"))
         self.flush(0)
         if text == ",":
-            if not self.open or self.open[-1].op not in ("min", "max", "atan2"):
+            if not self.open or self.open[-1].op not in _ARGUMENTS:
                 raise InputError(
                     f"unexpected `,` at character {column}; a decimal comma must be a point, "
-                    "and only min, max and atan2 take several arguments"
+                    f"and only {', '.join(_ARGUMENTS)} take several arguments"
                 )
             self.open[-1].arguments += 1
             if column in self.doubtful_commas:
@@ -155,10 +164,9 @@ class _Parser:
         if not self.open:
             raise InputError(f"the `)` at character {column} has no `(`")
         bracket = self.open.pop()
-        if bracket.op in ("min", "max") and bracket.arguments < 2:
-            raise InputError(f"{bracket.op} takes two or more arguments")
-        if bracket.op == "atan2" and bracket.arguments != 2:
-            raise InputError("atan2 takes two arguments")
+        least, most = _COUNTS.get(bracket.op, (1, 1))
+        if not least <= bracket.arguments <= most:
+            raise InputError(f"{bracket.op} takes {_ARGUMENTS[bracket.op]}")
         if bracket.doubtful_comma_at and bracket.arguments > 2:
             raise InputError(
                 f"the `,` at character {bracket.doubtful_comma_at} may be a decimal comma; "

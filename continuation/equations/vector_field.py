@@ -15,10 +15,15 @@ from continuation.errors import InputError, at
 MAX_STATES = 1000
 # The parameter that multiplies each member of a `transmission` list.
 TRANSMISSION_SCALE = "transmission_scale"
+# Each means time, unless the model declares it.
+TIME_NAMES = ("t", "time")
 
 
 class VectorField:
-    """Shared by a model and its copies with other values, so that they compile once."""
+    """Shared by a model and its copies with other values, so that they compile once.
+
+    `time` is the input after the model's parameters, which `substituted` can make one of them.
+    """
 
     def __init__(
         self,
@@ -39,14 +44,17 @@ class VectorField:
         self.parameters = {name: index for index, name in enumerate(parameters)}
         self.scope = {name: graph.variable(graph.STATE, i) for name, i in self.states.items()}
         self.scope |= {n: graph.variable(graph.PARAMETER, i) for n, i in self.parameters.items()}
+        self.time = graph.variable(graph.PARAMETER, len(parameters))
+        free = [name for name in TIME_NAMES if name not in self.scope and name not in definitions]
+        self.scope |= dict.fromkeys(free, self.time)
         self.inputs = dict(self.scope)
         self.scope |= {name: self.scope[name] * self.scope[TRANSMISSION_SCALE] for name in scaled}
         self._define(definitions)
         for place, text in terms:
-            self._build(place, text)
-        self.rates = [self._build(f"equation {name}", text) for name, text in equations.items()]
+            self.build(place, text)
+        self.rates = [self.build(f"equation {name}", text) for name, text in equations.items()]
         self.new_infections = {
-            self.states[name]: self._build(f"new_infections {name}", text)
+            self.states[name]: self.build(f"new_infections {name}", text)
             for name, text in new_infections.items()
         }
 
@@ -65,12 +73,26 @@ class VectorField:
         twin.scope, twin.rates, twin.new_infections = twin.inputs, list(rates), {}
         return twin
 
+    def substituted(self, replacements: Mapping[Node, Node], more: Sequence[str]) -> "VectorField":
+        """With these nodes replaced, and the parameters `more` after its own."""
+        twin = copy.copy(self)
+        twin.__dict__.pop("key", None)
+        twin.parameters = {name: index for index, name in enumerate([*self.parameters, *more])}
+        twin.inputs = {name: node for name, node in self.inputs.items() if node is not self.time}
+        twin.inputs |= {n: graph.variable(graph.PARAMETER, twin.parameters[n]) for n in more}
+        roots = [*self.rates, *self.new_infections.values(), *self.scope.values()]
+        nodes = iter(graph.substitute(roots, replacements))
+        twin.rates = [next(nodes) for _ in self.rates]
+        twin.new_infections = {state: next(nodes) for state in self.new_infections}
+        twin.scope = {name: next(nodes) for name in self.scope}
+        return twin
+
     def text_of(self, nodes: Sequence[Node]) -> list[str]:
         """Print expressions in the model's own names."""
         named = [*self.inputs.items(), *self.scope.items()]
         return to_text(nodes, {node: name for name, node in reversed(named)})
 
-    def _build(self, place: str, text: str) -> Node:
+    def build(self, place: str, text: str) -> Node:
         with at(place):
             return parse(text).build(self.scope)
 

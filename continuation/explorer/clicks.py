@@ -13,13 +13,12 @@ from continuation.model.model import Model
 from continuation.output.diagram_layout import Layout
 from continuation.results.plane import Plane
 from continuation.results.simulation import Simulation
-from continuation.solving.threshold.outbreaks import one_outbreak
-from continuation.solving.threshold.result import threshold_only
+from continuation.solving.r0 import one_outbreak, threshold_only
 from continuation.structure.reduction import reduced
 
 # A run lasts this many of the slowest decay times, but no more than this many periods.
 _DECAY_TIMES, _PERIODS = 10.0, 50.0
-_DEFAULT_DURATION = 100.0
+_DEFAULT_DURATION, _SEASONAL_TIMES = 100.0, 2001
 
 
 def parameter_at_r0(model: Model, vary: str, target: float) -> float:
@@ -72,6 +71,17 @@ def state_at(layout: Layout, x: float, y: float) -> dict[str, float]:
     return state | {layout.state: y}
 
 
+def start_of_period(layout: Layout, x: float, y: float) -> dict[str, float]:
+    """The start of the nearest periodic solution, with the state that is drawn at `y`."""
+    families = layout.result.cycle_branches or ()
+    rows = [(family, int(np.nanargmin(np.abs(layout.x(family) - x)))) for family in families]
+    start = {layout.state: max(y, 0.0) if layout.result.model.infected else y}
+    if not rows:
+        return start
+    family, row = min(rows, key=lambda each: abs(each[0].maximum[layout.state][each[1]] - y))
+    return {name: column.item(0) for name, column in family.orbit(row).states.items()} | start
+
+
 def settling_time(model: Model, initial: Mapping[str, float]) -> float:
     """Long enough to see where a run ends, by the eigenvalues of the equilibria."""
     found = list(equilibria(model.with_initial(**initial)))
@@ -94,6 +104,13 @@ def run_from(layout: Layout, x: float, y: float, until: float | None) -> Simulat
     """The time course that starts at a place in the diagram."""
     model, vary = layout.result.model, str(layout.result.vary)
     value = parameter_at_r0(model, vary, x) if layout.on_r0 else layout.parameter_at(x)
+    if layout.result.period and not layout.result.outbreaks:
+        initial = start_of_period(layout, x, y)
+        duration = until or _PERIODS * layout.result.period
+        run = model.with_parameters(**{vary: value})
+        return simulate(run, duration, initial=initial, times=_SEASONAL_TIMES, state=layout.state)
+    if not layout.result.period:
+        model = model.at_time(model.at or 0.0)
     if layout.result.outbreaks:
         seeded, duration = one_outbreak(model.with_parameters(**{vary: value}), layout.state)
         return simulate(seeded, until or duration, state=layout.state)

@@ -19,7 +19,12 @@ def headline(result: Diagram) -> list[dict[str, str]]:
             ("peak", f"Peak of {result.state}", result.peak),
         ]
         return _cards([(*card, figure(value, 4)) for *card, value in figures if value is not None])
-    if result.r0 is None:
+    if result.r0 is None and result.period:
+        cards = [
+            ("folds", "Folds", str(len(result.cycle_folds or ()))),
+            ("doublings", "Period doublings", str(len(result.period_doublings or ()))),
+        ]
+    elif result.r0 is None:
         cards = [
             ("folds", "Folds", str(len(result.folds))),
             ("hopfs", "Hopf points", str(len(result.hopfs))),
@@ -32,6 +37,9 @@ def headline(result: Diagram) -> list[dict[str, str]]:
             ("direction", "Bifurcation at R0 = 1", result.direction or NONE),
             ("r0-critical", f"R0^c, varying {result.vary}", critical),
         ]
+        if result.period:
+            cards[0] = ("r0", "Seasonal R0", cards[0][2])
+            cards.insert(1, ("r0-averaged", "R0 if averaged", figure(result.r0_averaged, 4)))
     cards.append(("bistable", "Bistable range", intervals_text(result) or NONE))
     return _cards(cards)
 

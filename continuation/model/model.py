@@ -10,9 +10,12 @@ from typing import Any
 from continuation.equations import graph
 from continuation.equations.typography import normalise_name, unknown_name
 from continuation.equations.vector_field import TRANSMISSION_SCALE, VectorField
-from continuation.errors import InputError, at, quoted, unknown
+from continuation.errors import InputError, quoted, unknown
+from continuation.errors import at as within
+from continuation.model.timing import Clock, Timing
 from continuation.readers import fields
 from continuation.readers.description import Description
+from continuation.readers.events import read_events
 from continuation.readers.fields import Parameter
 from continuation.readers.flows import read_flows, with_flows
 from continuation.readers.tables import read_parameter_table
@@ -30,6 +33,9 @@ class Model:
     ... )
     """
 
+    # Parameters whose present values say nothing about the structure, even if they are 0.
+    _free: tuple[str, ...] = ()
+
     def __init__(
         self,
         *,
@@ -45,12 +51,15 @@ class Model:
         name: str = "model",
         description: str = "",
         source: str = "",
+        events: Sequence[Mapping[str, Any]] | None = None,
+        period: float | str | None = None,
+        at: float | str | None = None,
     ) -> None:
-        with at("name"):
+        with within("name"):
             self.name = fields.text(name)
-        with at("description"):
+        with within("description"):
             self.description = fields.text(description)
-        with at("source"):
+        with within("source"):
             self.source = fields.text(source)
         arrows = read_flows(flows)
         self._equations = with_flows(fields.expressions(equations, "equations", "equation"), arrows)
@@ -62,10 +71,10 @@ class Model:
         self._definitions = fields.expressions(definitions, "definitions", "definition")
         self._details: dict[str, Parameter] = {}
         for key, given in fields.table(parameters, "parameters").items():
-            with at(f"parameter {key}"):
+            with within(f"parameter {key}"):
                 self._details[key] = fields.parameter(given)
         self._values = {key: detail.value for key, detail in self._details.items()}
-        with at("infected"):
+        with within("infected"):
             self.infected = fields.state_list(() if infected is None else infected, self._equations)
         members = self.transmission_members = self._read_transmission(transmission)
         self.transmission = members if len(members) > 1 else next(iter(members), None)
@@ -80,7 +89,12 @@ class Model:
                 raise InputError(f"new_infections: {unknown('infected state', key, self.infected)}")
         self._scenarios = self._read_scenarios(scenarios)
         self._initial = fields.numbers(initial, "initial", "state", self._equations)
-        self._vector_field = VectorField(
+        self._events = read_events(events, [*self._equations, *self._values])
+        with within("period"):
+            self._period = None if period is None else fields.expression(period)
+        with within("at"):
+            self.at = None if at is None else fields.number(at)
+        written = VectorField(
             self._equations,
             self._definitions,
             self._new_infections,
@@ -88,6 +102,20 @@ class Model:
             [(flow.place, flow.rate) for flow in arrows],
             members if len(members) > 1 else (),
         )
+        self._read_time(written)
+
+    def _read_time(self, written: VectorField) -> None:
+        """`_vector_field` never holds time: it is frozen at `at`, or else at 0."""
+        if self.at is not None and self._events:
+            raise InputError("at: a frozen model has no events; remove it, and give --at instead")
+        self._vector_field, self._timing = written, None
+        uses_time = written.time in graph.ordered(
+            [*written.rates, *written.new_infections.values()]
+        )
+        if uses_time or self._events or self._period is not None:
+            timing, now = Timing(written, self._events, self._period), graph.constant(self.at or 0)
+            self._vector_field = written.substituted({written.time: now}, ())
+            self._timing = timing if self.at is None and (uses_time or self._events) else None
 
     @classmethod
     def from_function(
@@ -116,7 +144,7 @@ class Model:
     def _read_transmission(self, given: object) -> tuple[str, ...]:
         if given is None:
             return ()
-        with at("transmission"):
+        with within("transmission"):
             listed = given if isinstance(given, list | tuple) else fields.text(given).split(",")
             names = [normalise_name(fields.text(each)) for each in listed]
             self._refuse_definitions(names)
@@ -182,7 +210,7 @@ class Model:
         return {state: self._initial.get(state, 0.0) for state in self._equations}
 
     def rates(self, state: Mapping[str, float]) -> dict[str, float]:
-        """The right side of each equation at `state`, in which a missing name is 0."""
+        """The right side of each equation at `state`, in which a missing name is 0; at time 0."""
         given = fields.numbers(state, "state", "state", self._equations)
         states = [given.get(name, 0.0) for name in self._equations]
         values = graph.evaluate(self._vector_field.rates, states, list(self._values.values()))
@@ -219,6 +247,23 @@ class Model:
         changed._initial = self._initial | given
         return changed
 
+    def at_time(self, time: float | str) -> "Model":
+        """A copy that is frozen at `time`, with the parameters that events have set by then."""
+        with within("at"):
+            when = fields.number(time)
+        if self._timing is None:
+            if self.at not in (None, when):
+                raise InputError(f"at: the model is already frozen, at t = {self.at:g}")
+            return self
+        if when < 0.0:
+            raise InputError(f"at is {when:g}, but time starts at 0")
+        clock = Clock(self._timing, list(self._values.values()), None)
+        for _ in clock.pieces(when) if self._events else ():
+            pass
+        keys = self.with_parameters(**dict(zip(self._values, clock.values, strict=True))).to_dict()
+        keys |= {"at": when, "events": None, "period": None}
+        return Model(**keys)
+
     def with_infection(
         self, infected: Sequence[str] | None = None, transmission: str | Sequence[str] | None = None
     ) -> "Model":
@@ -231,7 +276,7 @@ class Model:
         if transmission is not None:
             keys = self._unscaled().to_dict() | {"transmission": transmission}
         if infected is not None:
-            with at("infected"):
+            with within("infected"):
                 keys["infected"] = fields.state_list(infected, self._equations)
             if not set(self._new_infections) <= set(keys["infected"]) <= set(self.infected):
                 keys.pop("new_infections", None)
@@ -261,8 +306,11 @@ class Model:
             "parameters": {key: _as_given(each) for key, each in details.items()},
             "scenarios": self.scenarios,
             "initial": dict(self._initial),
+            "events": [each.as_given() for each in self._events],
+            "period": self._period,
         }
-        return {"name": self.name} | {key: value for key, value in keys.items() if value}
+        given = {key: value for key, value in keys.items() if value}
+        return {"name": self.name} | given | ({} if self.at is None else {"at": self.at})
 
     def to_toml(self) -> str:
         """The text of a model file that gives this model, at its present values."""

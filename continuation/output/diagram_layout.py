@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from continuation.errors import InputError, unknown
+from continuation.output import palette
 from continuation.output.summary import figure
 from continuation.output.views.diagram import coexistence
 from continuation.results.diagram import STRAIN, Branch, Diagram, Outbreaks, SpecialPoint
@@ -14,6 +15,18 @@ WITH_ORBITS = ", with orbits' extremes"
 _LOGARITHMIC_RATIO = 1e3
 # The view is cut if this share of the window, beside an open end, multiplies the span so much.
 _ASYMPTOTE_MARGIN, _SHOOTING = 0.02, 100.0
+
+
+def orbit_look(branch: CycleBranch, stable: bool) -> tuple[str, str]:
+    """A name and a colour. What has the seasons' own period looks as an equilibrium does."""
+    if branch.cycles == 1 and branch.kind == "disease_free":
+        return "disease-free", palette.BLACK
+    if branch.cycles == 1:
+        return "one period", palette.BLUE if stable else palette.VERMILION
+    if branch.cycles and branch.cycles > 2:
+        return "4 or 8 periods", palette.ORANGE
+    name = "2 periods" if branch.cycles else "orbit"
+    return name, palette.STABLE_ORBIT if stable else palette.UNSTABLE_ORBIT
 
 
 class Layout:
@@ -70,6 +83,8 @@ class Layout:
     def y_label(self, state: str) -> str:
         if curves := self.result.outbreaks:
             return f"peak of {state}" if curves.final_size is None else "share of the population"
+        if self.result.period:
+            return f"least and most {state} in a period" + ", as a fraction" * self.result.fractions
         where = WITH_ORBITS * bool(self.result.cycle_branches)
         return f"{state} at equilibrium{where}" + ", as a fraction" * self.result.fractions
 
@@ -165,5 +180,6 @@ class Layout:
         result = self.result
         if self.on_r0 or result.r0_critical is None:
             return result.r0_critical
-        at_fold = (f for f in result.folds if np.isclose(f.r0 or 0.0, result.r0_critical, 1e-12, 0))
+        folds = result.cycle_folds or () if result.period else result.folds
+        at_fold = (f for f in folds if np.isclose(f.r0 or 0.0, result.r0_critical, 1e-12, 0))
         return next((fold.parameter for fold in at_fold), None)

@@ -15,6 +15,8 @@ REGIONS = {
     "oscillating": "#A9DCC6",
     "bistable with an oscillation": "#F2C572",
     "host extinct": "#E8B89B",
+    "R0 below 1": "#ECEFF2",
+    "R0 above 1": "#B5D4EA",
     "mixed": "#DDD3E0",
     "undefined": "#CCCCCC",
 }

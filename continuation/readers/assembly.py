@@ -1,6 +1,6 @@
 """From the named formulas of another format to a description of its model.
 
-Only what the equations and initial values reach is translated, so an output that uses time, or
+Only what the equations and initial values reach is translated, so an output that uses a delay, or
 the branch of a switch that is not taken, does not stop a model from being read.
 """
 
@@ -8,20 +8,31 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from continuation.equations import graph
 from continuation.equations.graph import Node
 from continuation.equations.parser import MAX_NESTING, TOO_DEEP
+from continuation.equations.piecewise import JUMP_IN_A_STATE, choice, truth
 from continuation.equations.printing import to_definitions
 from continuation.equations.typography import unknown_name
 from continuation.equations.vector_field import MAX_STATES
 from continuation.errors import InputError, quoted
-from continuation.readers import formulas
+from continuation.readers.conditions import in_time
 from continuation.readers.corners import Steps, applied_to_state
 from continuation.readers.description import Description
 from continuation.readers.fields import Parameter
-from continuation.readers.formulas import OF_CONSTANTS, Formula, evaluate, operate
+from continuation.readers.formulas import (
+    OF_CONSTANTS,
+    STATE_EVENT,
+    TIME,
+    UNCOVERED,
+    Formula,
+    evaluate,
+    operate,
+    time_name,
+)
 
 # Functions that call each other can double a short file's size at each level.
 MAX_TERMS = 1_000_000
@@ -43,6 +54,16 @@ class Source:
     arguments: tuple[str, ...] = ()
     description: str = ""
     frozen: bool = False
+
+
+@dataclass(frozen=True)
+class EventSource:
+    """With `states_in_turn`, each of its `changes` sees the states that those before it set."""
+
+    trigger: Source
+    changes: Sequence[tuple[str, Source]]
+    at_start: bool
+    states_in_turn: bool = False
 
 
 @dataclass(frozen=True)
@@ -69,7 +90,7 @@ def _within(source: Source) -> Iterator[None]:
 
 
 class Assembly:
-    """A reader fills `rates`, `quantities` and `functions`, then asks for `description()`.
+    """A reader fills `rates`, `quantities`, `functions` and `events`, then asks for `description`.
 
     A quantity with the name of a state is that state's initial value. Beyond the operations of
     `formulas`, a formula may be ("time",), ("refuse", why), ("call", name, *arguments),
@@ -83,14 +104,17 @@ class Assembly:
         self.rates: dict[str, Source] = {}
         self.quantities: dict[str, Source] = {}
         self.functions: dict[str, Source] = {}
+        self.events: list[EventSource] = []
         self.uses: dict[str, dict[str, None]] = {}
         self._steps = Steps()
         self._index: Node | None = None
         self._symbols: dict[str, Node] = {}
         self._names: dict[Node, str] = {}
         self._bodies: dict[str, Node] = {}
-        self._values: dict[Node, float] = {}
+        self._values: dict[Node, float] = {TIME: 0.0}
         self._varying: set[str] = set()
+        # What changes with time or at an event, whatever the states do.
+        self._timed: set[str] = set()
         self._switches: set[str] = set()
         self._open: list[str] = []
         self._terms = 0
@@ -101,7 +125,7 @@ class Assembly:
         if len(self.rates) > MAX_STATES:
             raise InputError(f"{len(self.rates):,} states; the limit is {MAX_STATES:,}")
         rates = {name: self._translate(source, {}) for name, source in self.rates.items()}
-        used = self._reached(list(rates.values()))
+        events, used = self._events_that_matter(list(rates.values()))
         initial = {name: self._start(name) for name in rates if name in self.quantities}
         parameters, definitions = {}, {}
         for name, source in self.quantities.items():
@@ -115,17 +139,59 @@ class Assembly:
                 parameters[name] = Parameter(body.value, description=source.description)
             elif name in used or body.op == "constant":
                 definitions[name] = body
-        texts, shared = to_definitions([*rates.values(), *definitions.values()], self._names)
+        parts = [node for _, when, changes in events for node in (when, *changes.values())]
+        roots = [*rates.values(), *definitions.values(), *parts]
+        clock = {TIME: time_name([*rates, *parameters, *definitions], roots)}
+        printed, shared = to_definitions(roots, self._names | clock)
+        texts = iter(printed)
         return Description(
-            equations=dict(zip(rates, texts, strict=False)),
-            definitions=dict(zip(definitions, texts[len(rates) :], strict=True)) | shared,
+            equations={name: next(texts) for name in rates},
+            definitions={name: next(texts) for name in definitions} | shared,
             parameters=parameters,
             initial=initial,
+            events=[
+                {"when": next(texts), "at_start": at_start, "set": {n: next(texts) for n in names}}
+                for at_start, _, names in events
+            ],
         )
 
+    def _events_that_matter(
+        self, rates: list[Node]
+    ) -> tuple[list[tuple[bool, Node, dict[str, Node]]], set[str]]:
+        """Those that change what the rates use, as graphs; and the quantities that are used."""
+        used = self._reached(rates)
+        while True:
+            wanted = used | self.rates.keys()
+            chosen = (e for e in self.events if any(name in wanted for name, _ in e.changes))
+            events = [(each.at_start, *self._event(each, wanted)) for each in chosen]
+            parts = [node for _, when, changes in events for node in (when, *changes.values())]
+            if (more := self._reached(parts) | {n for e in events for n in e[2]}) <= wanted:
+                return events, used
+            used |= more - self.rates.keys()
+
+    def _event(self, event: EventSource, wanted: set[str]) -> tuple[Node, dict[str, Node]]:
+        try:
+            trigger = truth(self._translate(event.trigger, {}))
+            is_of_state = self._settle(trigger)
+        except InputError as error:
+            if not (is_of_state := JUMP_IN_A_STATE in str(error)):
+                raise
+        if is_of_state:
+            raise InputError(f"{event.trigger.place}: {STATE_EVENT}")
+        changes: dict[str, Node] = {}
+        for name, source in (each for each in event.changes if each[0] in wanted):
+            earlier = (n for n in changes if event.states_in_turn and n in self.rates)
+            known = {self._symbol(n): changes[n] for n in earlier}
+            (changes[name],) = graph.substitute([self._translate(source, {})], known)
+        return trigger, changes
+
+    @cached_property
+    def _targets(self) -> set[str]:
+        return {name for each in self.events for name, _ in each.changes} - self.rates.keys()
+
     def varies(self, name: str) -> bool:
-        """Whether a quantity depends on a state."""
-        return self._settle(self._symbol(name))
+        """Whether a quantity depends on a state or on time."""
+        return self._settle(self._symbol(name)) or name in self._timed
 
     def _symbol(self, name: str) -> Node:
         if name not in self._symbols:
@@ -153,7 +219,10 @@ class Assembly:
             source = self.quantities.get(name, Source(0.0, name))
             with _within(source), self._opened(name):
                 body = self._translate(source, self.uses.setdefault(name, {}))
-                if source.at_start and name not in self.rates and self._settle(body):
+                is_once = source.at_start and name not in self.rates
+                if is_once and (
+                    self._settle(body) or self._is_timed(body) or name in self._targets
+                ):
                     body = graph.constant(self._value(body))
             self._bodies[name] = body
         return self._bodies[name]
@@ -179,11 +248,21 @@ class Assembly:
                 self._values[self._symbols[path.pop()]] = evaluate([body], self._values)[0]
                 if name in self.rates or self._varying.intersection(inputs):
                     self._varying.add(name)
+                if name in self._targets or (name not in self.rates and self._is_timed(body)):
+                    self._timed.add(name)
             else:
                 _refuse_cycle(path, name)
                 path.append(name)
                 pending += [(name, True), *((each, False) for each in inputs)]
         return bool(self._varying.intersection(self._mentioned([node])))
+
+    def _is_timed(self, node: Node) -> bool:
+        """After `_settle`."""
+        return any(n is TIME or self._names.get(n) in self._timed for n in graph.ordered([node]))
+
+    def _only_in_time(self, nodes: Sequence[Node], context: _Context) -> bool:
+        is_steady = not (context.at_start or self._moves(nodes, context))
+        return is_steady and any(map(self._is_timed, nodes))
 
     def _value(self, node: Node) -> float:
         self._settle(node)
@@ -242,9 +321,7 @@ class Assembly:
         if op == "refuse":
             raise InputError(args[0])
         if op == "time":
-            if not context.at_start:
-                raise InputError(formulas.EXPLICIT_TIME)
-            return graph.ZERO
+            return graph.ZERO if context.at_start or context.frozen else TIME
         if op == "call":
             return self._call(args[0], [self._node(arg, context) for arg in args[1:]], context)
         if op == "if":
@@ -267,6 +344,8 @@ class Assembly:
         if op not in OF_CONSTANTS:
             return operate(op, [self._node(arg, context) for arg in args])
         nodes = [self._whole(arg, context) for arg in args]
+        if self._only_in_time(nodes, context):
+            return in_time(op, nodes)
         if op == "heav" and len(nodes) == 1 and self._moves(nodes, context):
             return self._steps.choice(graph.ZERO, nodes[0], graph.ONE, graph.ZERO, op)
         if op in _INEQUALITIES and len(nodes) == 2 and self._moves(nodes, context):
@@ -285,16 +364,25 @@ class Assembly:
         return self._decided(self._whole(formula, context), op, context)
 
     def _decided(self, node: Node, op: str, context: _Context) -> float:
-        if not self._settle(node):
+        varies = self._settle(node)
+        if not (varies or self._is_timed(node)):
             self._switches |= self._reached([node])
         elif not context.at_start:
-            raise applied_to_state(op)
+            raise applied_to_state(op) if varies else InputError(f"`{op}` cannot depend on time")
         return self._value(node)
 
     def _choice(self, test: Formula, then: Formula, otherwise: Formula, context: _Context) -> Node:
-        if not (isinstance(test, tuple) and test[0] in _INEQUALITIES and len(test) == 3):
-            return self._node(then if self._constant(test, "if", context) else otherwise, context)
-        op, sides = test[0], [self._whole(side, context) for side in test[1:]]
+        if isinstance(test, tuple) and test[0] in _INEQUALITIES and len(test) == 3:
+            op, compared = test[0], list(test[1:])
+        else:
+            op, compared = "if", [test]
+        sides = [self._whole(side, context) for side in compared]
+        if self._only_in_time(sides, context):
+            holds_now = truth(sides[0]) if op == "if" else in_time(op, sides)
+            rest = self._node(0.0 if otherwise == UNCOVERED else otherwise, context)
+            return choice(holds_now, self._node(then, context), rest)
+        if op == "if":
+            return self._node(then if self._decided(sides[0], op, context) else otherwise, context)
         if self._moves(sides, context):
             low, high = sides if op[0] == "<" else sides[::-1]
             pieces = self._node(then, context), self._node(otherwise, context)
@@ -330,7 +418,7 @@ class Assembly:
         if name in self.rates:
             with self._opened(f"{name}'"):
                 return self._node(self.rates[name].formula, replace(context, bound={}))
-        if self.varies(name):
+        if self.varies(name) and name not in self._targets:
             raise InputError(f"the rate of {quoted(name)} is not supported: a rule sets its value")
         return graph.ZERO
 

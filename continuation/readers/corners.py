@@ -2,6 +2,7 @@
 
 from continuation.equations import graph
 from continuation.equations.graph import ONE, ZERO, Node
+from continuation.equations.piecewise import JUMP_IN_A_STATE
 from continuation.errors import InputError
 
 # Nodes that the search may visit in vain. Each attempt rebuilds a whole subexpression.
@@ -11,7 +12,7 @@ _PATIENCE = 100_000
 def applied_to_state(op: str) -> InputError:
     return InputError(
         f"a condition or function of constants only (`{op}`) is applied to a state; "
-        "write a corner with min or max, and a jump as a steep tanh"
+        + JUMP_IN_A_STATE
     )
 
 

@@ -23,6 +23,9 @@ class Description:
     new_infections: Mapping[str, str] | None = None
     scenarios: Mapping[str, Mapping[str, float | str]] | None = None
     initial: Mapping[str, float | str] | None = None
+    events: Sequence[Mapping[str, Any]] | None = None
+    period: float | str | None = None
+    at: float | str | None = None
     name: str | None = None
     description: str = ""
     source: str = ""

@@ -125,7 +125,7 @@ def parameter(given: object) -> Parameter:
     if not isinstance(given, Mapping):
         return Parameter(number(given))
     readers = {"value": number, "range": interval, "description": text, "label": text}
-    readers["assumed"] = _flag
+    readers["assumed"] = flag
     parts: dict[str, Any] = {}
     for key, value in given.items():
         if key not in readers:
@@ -137,7 +137,7 @@ def parameter(given: object) -> Parameter:
     return Parameter(**parts)
 
 
-def _flag(value: object) -> bool:
+def flag(value: object) -> bool:
     if not isinstance(value, bool):
         raise InputError(f"must be true or false, not {quoted(value)}")
     return value

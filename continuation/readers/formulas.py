@@ -2,27 +2,24 @@
 
 import math
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import reduce
 from typing import Any
 
 from continuation.equations import graph
 from continuation.equations.graph import Node
 from continuation.equations.parser import checked_apply, parse
+from continuation.equations.vector_field import TIME_NAMES
 from continuation.errors import InputError, quoted
 
 # A number, a name, or a tuple of an operation and its arguments.
 Formula = float | str | tuple[Any, ...]
 
-EXPLICIT_TIME = (
-    "uses explicit time, so the model has no equilibria; replace the term by a constant, "
-    "such as its mean"
-)
+TIME = graph.variable("time", 0)
+UNCOVERED = ("refuse", "no piece of the piecewise applies, and it has no `otherwise`")
 DELAY = "uses a delay, which an equilibrium analysis cannot honour; use a chain of stages instead"
 NOISE = "uses noise, which an equilibrium analysis cannot honour; remove the random term"
-EVENT = (
-    "an event resets the model as it runs, so an equilibrium analysis cannot honour it; remove it"
-)
+STATE_EVENT = "an event that a state triggers is not supported; let time trigger it, or remove it"
 
 # sqrt(1 - 1/x^2), in a form that does not cancel near 1, overflow, or give -0 at -1.
 _LEG = "sqrt((x - 1)/x*((-1 - x)/-x))"
@@ -39,7 +36,7 @@ _REWRITTEN = {
 }
 SMOOTH_FUNCTIONS = (*graph.FUNCTIONS, *_REWRITTEN)
 
-# A model's expressions have none of these, so their arguments must be constants.
+# None of these may be applied to a state. `conditions` has those that may depend on time.
 OF_CONSTANTS: dict[str, Callable[..., float]] = {
     "<": operator.lt,
     "<=": operator.le,
@@ -83,6 +80,13 @@ def _combine(op: str, left: Node, right: Node) -> Node:
     if op == "add" and right.op == "neg":
         return checked_apply("sub", [left, right.args[0]])
     return checked_apply(op, [left, right])
+
+
+def time_name(declared: Collection[str], roots: Sequence[Node]) -> str:
+    free = [name for name in TIME_NAMES if name not in declared]
+    if not free and TIME in graph.ordered(roots):
+        raise InputError("uses time, and has quantities named both `t` and `time`; rename one")
+    return (*free, "")[0]
 
 
 def evaluate(roots: Sequence[Node], inputs: Mapping[Node, float]) -> list[float]:

@@ -66,13 +66,15 @@ def _hint(text: str, problem: str) -> str:
 def write_toml(keys: Mapping[str, Any]) -> str:
     """A model's keys as a file that a person would write: one line for each name."""
     tables = {key: value for key, value in keys.items() if isinstance(value, Mapping)}
-    blocks = [[_entry(key, value) for key, value in keys.items() if key not in tables]]
+    blocks = [[_entry(*item) for item in keys.items() if item[0] not in (*tables, "events")]]
     for title, table in tables.items():
         parts = {title: table}
         if title == "scenarios":
             parts = {f"{title}.{_key(name)}": values for name, values in table.items()}
         for heading, entries in parts.items():
             blocks.append([f"[{heading}]", *(_entry(*item) for item in entries.items())])
+    for event in keys.get("events", ()):
+        blocks.append(["[[events]]", *(_entry(*item) for item in event.items())])
     return "\n\n".join("\n".join(block) for block in blocks) + "\n"
 
 

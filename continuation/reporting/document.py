@@ -9,6 +9,7 @@ from continuation.explorer import has_bokeh
 from continuation.explorer.headline import headline
 from continuation.model.model import Model
 from continuation.output.display import html_table
+from continuation.output.drawings.orbits import has_period_panel
 from continuation.output.summary import Table, figure
 from continuation.output.views import cycles as cycles_view
 from continuation.output.views import diagram as diagram_view
@@ -87,7 +88,7 @@ def _diagram(result: Diagram | None) -> Iterator[str]:
 
 
 def _orbits(findings: Findings) -> Iterator[str]:
-    if findings.diagram and findings.diagram.cycle_branches and has_bokeh():
+    if findings.diagram and has_period_panel(findings.diagram) and has_bokeh():
         yield _folded("The diagram with the orbits' periods", pictures.still(findings.diagram))
     if findings.cycles is not None:
         summary = cycles_view.summary(findings.cycles)
@@ -100,6 +101,12 @@ def _equations(model: Model) -> Iterator[str]:
     rows = [[f"d{state}/dt", f"= {text}"] for state, text in model.equations.items()]
     rows += [[name, f"= {text}"] for name, text in model.definitions.items()]
     yield _table(Table(["", ""], rows), "code")
+    events = (
+        f"{f'At t = {each.at}' if each.when is None else f'When {each.when} turns positive'}: "
+        + ", ".join(f"{name} becomes {text}" for name, text in each.changes.items())
+        for each in model._events
+    )
+    yield from _paragraphs(events)
     if model.infected:
         yield from _paragraphs([f"Infected states: {', '.join(model.infected)}."])
 

@@ -53,13 +53,18 @@ class Record:
 # The methods below import `output` when called, so that computing never loads a plotting library.
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result(Record):
-    """`notes` say what was assumed; `warnings` say what may be missing or wrong."""
+    """`notes` say what was assumed; `warnings` say what may be missing or wrong.
+
+    A model that depends on time was frozen `at` a time, or is seasonal with this `period`.
+    """
 
     command: ClassVar[str]
 
     model: Model
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    at: float | None = None
+    period: float | None = None
     versions: Mapping[str, str] = field(default_factory=lambda: dict(_versions()))
 
     @property

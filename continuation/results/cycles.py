@@ -7,18 +7,16 @@ import numpy as np
 
 from continuation.results.base import Record, Result
 from continuation.results.equilibria import Equilibrium
-from continuation.results.orbits import Orbit
+from continuation.results.orbits import BoundedOrbit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Cycle(Orbit):
-    """`multipliers` are largest first, with the trivial 1, and less one for each total."""
+class Cycle(BoundedOrbit):
+    """`multipliers` are largest first, less one for each total. Only seasons give no trivial 1."""
 
     kind: str
     stable: bool
     multipliers: np.ndarray
-    minimum: Mapping[str, float]
-    maximum: Mapping[str, float]
 
     def __repr__(self) -> str:
         return f"<Cycle {self.kind}: period {self.period:.6g}, {'un' * (not self.stable)}stable>"

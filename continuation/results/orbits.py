@@ -29,6 +29,14 @@ class Orbit(Record):
         return f"<Orbit of period {self.period:.6g}: {len(self.time)} times>"
 
 
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class BoundedOrbit(Orbit):
+    """With each state's extremes, which lie between its times."""
+
+    minimum: Mapping[str, float]
+    maximum: Mapping[str, float]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CycleBranch(Record):
     """A family of orbits. `branch.maximum["I"]` is one state's peak along it.
@@ -48,6 +56,7 @@ class CycleBranch(Record):
     orbit_starts: np.ndarray
     orbit_time: np.ndarray
     orbit_states: Mapping[str, np.ndarray]
+    cycles: int | None = None  # of the seasons, in one period
 
     def __len__(self) -> int:
         return len(self.parameter)

@@ -20,6 +20,8 @@ class Run(Record):
     peak_time: Mapping[str, float]
     steps: int
     coarse: bool  # very small values are not resolved
+    r_effective: np.ndarray | None = None  # at the output times, if the model depends on time
+    events: tuple[float, ...] | None = None  # the times at which they happened
 
     def __getitem__(self, state: str) -> np.ndarray:
         return state_column(self.states, state)

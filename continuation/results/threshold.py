@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from continuation.results.base import Record, Result
+from continuation.results.orbits import BoundedOrbit
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,3 +76,5 @@ class R0Result(Result):
     r_effective: float | None = None
     final_size: float | None = None
     peak: float | None = None
+    r0_averaged: float | None = None
+    disease_free_orbit: BoundedOrbit | None = None  # of seasons; `disease_free` is then its mean

@@ -82,6 +82,13 @@ def hold_totals(problem: Problem, coefficients: np.ndarray) -> None:
         problem.note(f"The total {text} is conserved, and is fixed at {value:.10g} by [initial].")
 
 
+def on_totals(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """The states x, each moved in proportion to itself so that the held totals hold."""
+    rows, values = problem.system.totals[:, :-1], problem.system.totals[:, -1]
+    moves = rows * np.abs(x)
+    return x - np.linalg.lstsq(rows @ moves.T, rows @ x - values)[0] @ moves if len(rows) else x
+
+
 def continuum_text(problem: Problem, totals: Totals) -> str:
     if totals.is_outbreak:
         return (

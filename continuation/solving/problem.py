@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
-from typing import Any, TypedDict
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -18,7 +18,9 @@ from continuation.model.model import Model
 from continuation.solving.compiled.centre_manifold import CentreManifold
 from continuation.solving.domain import Domain
 from continuation.solving.first_run import compile_engine
+from continuation.solving.forcing import Forcing
 from continuation.structure.reduction import ReducedModel, Reduction, reduced
+from continuation.structure.seasons import TimeFields, frozen_note, frozen_time
 
 DEFAULT_MAX_STEP = 0.1
 # For a branch that is traced to find a point, and is not shown.
@@ -31,7 +33,7 @@ _TRACK_VALUES = 20_000_000
 _NO_DOMAIN = Domain()
 
 
-class Remarks(TypedDict):
+class Remarks(TimeFields):
     """The fields of a result that say how the model was read, and what is in doubt."""
 
     left_out: tuple[str, ...]
@@ -72,6 +74,9 @@ class Problem:
         self.notes: list[str] = [*self.reduction.notes] if self.epidemic else []
         self.warnings: list[str] = []
         self.domain = _NO_DOMAIN
+        # A model that depends on time is either frozen at a time, or forced.
+        self.frozen_at: float | None = None
+        self.forcing: Forcing | None = None
 
         system, limits = self.system, self.limits
         system.parameters[:-1] = tuple(values.values())
@@ -164,6 +169,8 @@ class Problem:
         return {
             "left_out": self.reduction.left_out if self.epidemic else (),
             "fractions": self.epidemic and bool(self.reduction.fractions),
+            "at": self.frozen_at,
+            "period": self.forcing.season.period if self.forcing else None,
             "notes": (*self.notes,),
             "warnings": (*self.warnings,),
         }
@@ -182,9 +189,11 @@ def pose(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Ite
     """Lend a problem. Each call has a workspace to itself, so threads may share a model.
 
     Its `model` is the reduced one, in which `vary` and the parameters `free` may take any value.
+    A seasonal model is refused: `pose_any` takes those.
     """
     require_model(model)
-    model = reduced(model, (vary, *free))
+    free = tuple(filter(None, (vary, *free)))
+    time, model = frozen_time(model, (*free, *model._free)), reduced(model, free)
     kernels = kernels_of(model._vector_field)
     idle = _IDLE.setdefault(kernels, [])
     try:
@@ -196,7 +205,11 @@ def pose(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Ite
         workspace = _Workspace(new_solver(kernels.equations), track)
     try:
         with np.errstate(all="ignore"), _one_blas_thread(len(model.states)):
-            yield Problem(model, vary, kernels, workspace)
+            problem = Problem(model, vary, kernels, workspace)
+            if time is not None:
+                problem.frozen_at = time
+                problem.note(frozen_note(model))
+            yield problem
     except np.linalg.LinAlgError:
         raise NumericsError(
             "a special point could not be analysed, as its equations are singular to rounding. "

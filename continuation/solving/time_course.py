@@ -2,17 +2,17 @@
 
 import ctypes
 import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from continuation.engine.workspace import Equations, new_system
-from continuation.equations.derivatives import corners
 from continuation.equations.kernels import kernels_of
 from continuation.errors import InputError, NumericsError
 from continuation.model.model import Model
+from continuation.model.timing import Clock, Piece
 
 RELATIVE_TOLERANCE = 1e-10
 MAX_STEPS = 2_000_000
@@ -32,12 +32,16 @@ class VectorField:
     """Calls the model's `field` kernel directly, so that the engine need not be compiled."""
 
     def __init__(self, model: Model) -> None:
-        vector_field, size = model._vector_field, len(model.states)
-        field = kernels_of(vector_field).field
-        system = new_system(
-            Equations(size, len(model.parameters), len(corners(vector_field.rates)), field)
+        vector_field, size = (
+            model._timing.field if model._timing else model._vector_field,
+            len(model.states),
         )
-        system.parameters[:-1] = tuple(model.parameters.values())
+        kernels, count = kernels_of(vector_field), len(model.parameters)
+        field = kernels.field
+        system = new_system(Equations(size, count + 1, kernels.corners, field))
+        self.values, self._clock = system.parameters[:count], system.parameters[count : count + 1]
+        self.values[:] = tuple(model.parameters.values())
+        self.piece = Piece(0.0, 0.0, 0.0, 0.0)
         self._state, self._rates, self._jacobian = np.zeros(size), system.rates, system.jacobian
         self._arrays = (self._state, system.parameters, system.direction, system.field_output)
         self._addresses = [array.ctypes.data for array in self._arrays]
@@ -45,6 +49,8 @@ class VectorField:
 
     def rates(self, time: float, state: np.ndarray) -> np.ndarray:
         self._state[:] = state
+        # At a piece's own ends, rounding could fall on the far side of a jump.
+        self._clock[0] = min(max(time, self.piece.first), self.piece.last)
         self._kernel(*self._addresses)
         return self._rates.copy()
 
@@ -66,6 +72,11 @@ class Course:
     steps: int = 0
     out_of_steps: bool = False
     coarse: bool = False  # the finest tolerance could not be met
+    filled: int = 0  # columns of `states`
+    mark: float = 0.0  # the time at which the pace was last judged
+    # The parameters' values from each of these columns on.
+    values: dict[int, list[float]] = field(default_factory=dict)
+    clock: Clock | None = None
 
 
 def integrate(
@@ -85,35 +96,59 @@ def integrate(
     for method, share in _ATTEMPTS:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            course = _attempt(field, start, times, method, share * sizes, bool(courses), is_over)
+            states = np.repeat(start[:, None], len(times), axis=1)
+            course = Course(states, start.copy(), np.zeros_like(start), start.copy())
             course.coarse = bool(courses)
+            for field.piece in _pieces(model, course, times[-1]):
+                field.values[:] = course.values[course.filled]
+                if not _advance(course, field, times, method, share * sizes, is_over):
+                    break
         if course.time == times[-1] or is_over(course):
             return course
         courses.append(course)
         if _has_run_away(course, start) or (course.out_of_steps and len(courses) > 1):
             break
-    raise NumericsError(_failure(model, max(courses, key=lambda each: each.time), start))
+    raise NumericsError(_failure(model, field, max(courses, key=lambda each: each.time), start))
 
 
-def _attempt(
+def _pieces(model: Model, course: Course, end: float) -> Iterator[Piece]:
+    """Events act on the course between them. An output at an event's time is from after it."""
+    values = list(model.parameters.values())
+    if model._timing is None:
+        course.values[0] = values
+        yield Piece(0.0, end, 0.0, end)
+        return
+    course.clock = clock = Clock(model._timing, values, course.last)
+    for piece in clock.pieces(end):
+        course.values[course.filled] = clock.values.copy()
+        yield piece
+    course.values[course.states.shape[1] - 1] = clock.values
+    course.states[:, -1] = course.last
+    _raise(course, course.last, end)
+
+
+def _advance(
+    course: Course,
     field: VectorField,
-    start: np.ndarray,
     times: np.ndarray,
     method: str,
     floor: np.ndarray,
-    patient: bool,
     is_over: Callable[[Course], bool],
-) -> Course:
+) -> bool:
+    """Through the field's piece of time. Return whether its end is reached."""
     import scipy.integrate
 
-    states = np.repeat(start[:, None], len(times), axis=1)
-    course = Course(states, start.copy(), np.zeros_like(start), start)
+    start, end = field.piece.start, field.piece.end
+    if times[course.filled] == start:
+        course.states[:, course.filled], course.filled = course.last, course.filled + 1
+    _raise(course, course.last, start)
     tolerances = {"rtol": RELATIVE_TOLERANCE, "atol": np.maximum(floor, 1e-300)}
     solver = getattr(scipy.integrate, method)(
-        field.rates, 0.0, start, times[-1], jac=field.jacobian, **tolerances
+        field.rates, start, course.last.copy(), end, jac=field.jacobian, **tolerances
     )
-    filled, rising = int(times[0] == 0.0), field.rates(0.0, start) > 0.0
-    mark = 0.0
+    rising = field.rates(start, course.last) > 0.0
+    # An output at the end of a piece belongs to the next, if there is one.
+    stop = len(times) if end == times[-1] else int(times.searchsorted(end))
     while solver.status == "running" and not course.out_of_steps and not is_over(course):
         try:
             solver.step()
@@ -121,22 +156,22 @@ def _attempt(
             break
         if not (solver.t > course.time and np.abs(solver.y).max() < _LARGEST):
             break
-        if solver.t >= times[filled]:
-            reached = int(np.searchsorted(times, solver.t, side="right"))
-            states[:, filled:reached] = solver.dense_output()(times[filled:reached])
-            filled = reached
+        if course.filled < stop and solver.t >= times[course.filled]:
+            rows = slice(course.filled, min(int(times.searchsorted(solver.t, "right")), stop))
+            course.states[:, rows], course.filled = solver.dense_output()(times[rows]), rows.stop
         was_rising, rising = rising, field.rates(solver.t, solver.y) > 0.0
         _raise_peaks(course, solver, bool((was_rising > rising).any()))
-        course.time, course.last, course.steps = solver.t, solver.y.copy(), course.steps + 1
+        course.time, course.last[:], course.steps = solver.t, solver.y, course.steps + 1
         if course.steps % _STRETCH == 0:
-            course.out_of_steps = _is_too_slow(course, solver.t - mark, times[-1], patient)
-            mark = solver.t
-    return course
+            course.out_of_steps = _is_too_slow(course, times[-1])
+            course.mark = solver.t
+    return bool(course.time == end) and not is_over(course)
 
 
-def _is_too_slow(course: Course, advance: float, end: float, patient: bool) -> bool:
+def _is_too_slow(course: Course, end: float) -> bool:
     """Whether the steps would run out, if each stretch advanced as far as the last."""
-    if patient and course.steps < _PATIENCE:
+    advance = course.time - course.mark
+    if course.coarse and course.steps < _PATIENCE:
         return advance < _STALLED * course.time
     return advance * (MAX_STEPS - course.steps) / _STRETCH < end - course.time
 
@@ -148,6 +183,10 @@ def _raise_peaks(course: Course, solver: Any, turned: bool) -> None:
         inside = course.time + _WITHIN_STEP * (solver.t - course.time)
         dense = solver.dense_output()(inside)
         values, when = dense.max(axis=1), inside[dense.argmax(axis=1)]
+    _raise(course, values, when)
+
+
+def _raise(course: Course, values: np.ndarray, when: Any) -> None:
     np.copyto(course.peak_time, when, where=values > course.peak)
     np.maximum(course.peak, values, out=course.peak)
 
@@ -157,7 +196,7 @@ def _has_run_away(course: Course, start: np.ndarray) -> bool:
     return not course.out_of_steps and bool(np.abs(course.last).max() > limit)
 
 
-def _failure(model: Model, course: Course, start: np.ndarray) -> str:
+def _failure(model: Model, field: VectorField, course: Course, start: np.ndarray) -> str:
     when = f"t = {course.time:.6g}"
     if course.out_of_steps:
         return (
@@ -171,9 +210,7 @@ def _failure(model: Model, course: Course, start: np.ndarray) -> str:
             "Check the signs in its equation, or end the run before then"
         )
     with np.errstate(all="ignore"):
-        k = int(
-            np.nan_to_num(np.abs(VectorField(model).rates(0, course.last) / course.last)).argmax()
-        )
+        k = int(np.nan_to_num(np.abs(field.rates(course.time, course.last) / course.last)).argmax())
     return (
         f"the integration cannot pass {when}, where {model.states[k]} = {course.last[k]:.3g}: the "
         "equations blow up or become undefined there (a division by zero, or the root or "

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 
 from continuation.equations import graph
-from continuation.equations.graph import PARAMETER, STATE, ZERO, Node
+from continuation.equations.graph import STATE, ZERO, Node
 from continuation.equations.vector_field import VectorField
 from continuation.errors import InputError
 from continuation.structure import shares
@@ -20,18 +20,22 @@ Split = tuple[Node, Node]
 
 
 class Reading:
-    """The parameters `zeros` switch their terms off: with w = 0, an SIRS model is an SIR model.
+    """`settled` gives nodes their values, which switch terms off: with w = 0, SIRS is SIR.
 
     F and the balance of the terms are read from the equations as written, with none switched off.
     """
 
     def __init__(
-        self, vector_field: VectorField, listed: tuple[int, ...], zeros: frozenset[int]
+        self,
+        vector_field: VectorField,
+        listed: tuple[int, ...],
+        settled: frozenset[tuple[Node, Node]],
     ) -> None:
         self.vector_field, self.listed = vector_field, listed
-        self.whole = read(vector_field, listed, frozenset()) if zeros else self
-        off = {graph.variable(PARAMETER, k): ZERO for k in zeros}
-        self.rates = graph.substitute(vector_field.rates, off) if zeros else vector_field.rates
+        self.whole = read(vector_field, listed, frozenset()) if settled else self
+        self.rates = (
+            graph.substitute(vector_field.rates, dict(settled)) if settled else vector_field.rates
+        )
         unread = counters(self.rates)
         self.counters = frozenset() if unread >= set(listed) else unread
         self.kept = [i for i in range(len(self.rates)) if i not in self.counters]

@@ -6,6 +6,7 @@ from typing import Any
 
 from continuation.equations import graph
 from continuation.equations.graph import ONE, STATE, ZERO, Node
+from continuation.equations.vector_field import VectorField
 from continuation.model.model import Model
 from continuation.structure.balance import unbalanced_note
 from continuation.structure.infections import Scope
@@ -133,10 +134,9 @@ _reduction = lru_cache(maxsize=64)(Reduction)
 
 
 class ReducedModel(Model):
-    """The rewritten equations at a model's values. Only parameters in `free` may be changed."""
+    """The rewritten equations at a model's values. Only parameters in `_free` may be changed."""
 
     reduction: Reduction
-    free: tuple[str, ...]
     _written: Model
 
     @property
@@ -150,21 +150,21 @@ class ReducedModel(Model):
         return self.written.to_dict()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return reduced, (self.written, self.free)
+        return reduced, (self.written, self._free)
 
 
 def reduced(model: Model, free: Iterable[str | None] = ()) -> Model:
     """The model to solve, whatever values the parameters `free` take. Only an epidemic changes."""
     if isinstance(model, ReducedModel) or not model.infected:
         return model
-    names, values = tuple(filter(None, free)), list(model.parameters.values())
+    names, values = (*filter(None, free), *model._free), list(model.parameters.values())
     reading = reading_of(model, names)
     reading.require_carriers_listed()
     shares = _shares(model, reading, names) if reading.fractions or reading.proportions else ()
     twin = object.__new__(ReducedModel)
     twin.__dict__.update(model.__dict__)
     twin.reduction = reduction = _reduction(reading, shares)
-    twin.free, twin._written, twin.infected = names, model, reduction.infected_names
+    twin._free, twin._written, twin.infected = names, model, reduction.infected_names
     twin._vector_field = vector_field = reduction.vector_field
     if vector_field is not model._vector_field or reading.is_outbreak:
         twin._equations = {name: model.equations[name] for name in vector_field.states}
@@ -177,10 +177,20 @@ def reading_of(model: Model, free: Sequence[str] = ()) -> Reading:
     vector_field, values = model._vector_field, model.parameters
     # A transmission of zero is a value like any other: the model is still that epidemic.
     zeros = [name for name, value in values.items() if not value and name not in free]
-    off = frozenset(
-        vector_field.parameters[n] for n in zeros if n not in model.transmission_members
-    )
-    return read(vector_field, tuple(map(vector_field.states.__getitem__, model.infected)), off)
+    off = {vector_field.inputs[n]: ZERO for n in zeros if n not in model.transmission_members}
+    moving = {vector_field.parameters[name] for name in free}
+    for node, inputs in _jumps(vector_field):
+        if inputs.isdisjoint(moving):
+            off[node] = graph.constant(graph.evaluate([node], [], list(values.values()))[0])
+    listed = tuple(map(vector_field.states.__getitem__, model.infected))
+    return read(vector_field, listed, frozenset(off.items()))
+
+
+@lru_cache(maxsize=64)
+def _jumps(vector_field: VectorField) -> list[tuple[Node, set[int]]]:
+    """Each with its parameters. In a frozen model, step(t - T) is as good as a constant."""
+    nodes = (node for node in graph.ordered(vector_field.rates) if node.op == "step")
+    return [(node, graph.inputs_used([node], graph.PARAMETER)) for node in nodes]
 
 
 def reduction_of(model: Model) -> Reduction:

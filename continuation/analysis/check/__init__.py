@@ -5,6 +5,7 @@ from continuation.results.check import Check, Unbalanced
 from continuation.solving import options
 from continuation.solving.problem import require_model
 from continuation.structure.reduction import reading_of
+from continuation.structure.seasons import season_of
 
 
 def check(model: Model) -> Check:
@@ -13,6 +14,7 @@ def check(model: Model) -> Check:
     A dropped term or a wrong sign makes them. Births, deaths, shedding and predation do not.
     """
     require_model(model)
+    season_of(model)  # A stated period is checked here.
     if not model.infected:
         note = "Only an epidemic's terms can be checked: name its states with --infected A,B."
         return Check(

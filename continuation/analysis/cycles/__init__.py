@@ -17,6 +17,7 @@ from continuation.results.orbits import UNFINISHED
 from continuation.solving import options
 from continuation.solving.domain import Domain, domain_of
 from continuation.solving.problem import pose, require_model
+from continuation.structure.seasons import STRENGTH, season_of
 
 _PARAMETERS_TRIED = 12
 _AROUND = 0.1
@@ -32,13 +33,16 @@ def cycles(
     """The orbits at the model's own values: from the families of a diagram, and from integration.
 
     `vary` and `range` are that diagram's. By default it is in the transmission; or else in the
-    first parameter that gives a Hopf point. `state` is the one that figures show.
+    first parameter that gives a Hopf point. A seasonal model gets its periodic solutions, with
+    the subharmonics that runs from many starts lead to. `state` is the one that figures show.
     """
     # These compile the collocation, and load SciPy's integrators.
     from continuation.analysis.cycles.portrait import partner_of, portrait
     from continuation.analysis.cycles.search import Search
 
     require_model(model)
+    if season_of(model):
+        return _seasonal(model, vary, range, state)
     shown, domain = options.resting_state(model, state), domain_of(model, {}, False)
     families, rests = _families(model, vary, range), equilibria_in(model, domain)
     with pose(model) as problem:
@@ -64,6 +68,39 @@ def cycles(
         )
 
 
+def _seasonal(
+    model: Model, vary: str | None, span: Sequence[float] | None, state: str | None
+) -> Cycles:
+    from continuation.analysis.cycles.portrait import partner_of
+    from continuation.analysis.cycles.seasonal import SeasonalSearch
+    from continuation.solving.seasons.posing import pose_any
+
+    families = None
+    if vary is not None or span is not None:
+        families = _holding_own_value(diagram(model, vary, range=span, cycles=False))
+    elif model.r0_parameter and (own := model.parameters[model.r0_parameter]) > 0.0:
+        with suppress(EpifoldError):
+            families = diagram(model, model.r0_parameter, range=(own / 1.1, own * 1.1))
+    with pose_any(model, STRENGTH) as problem:
+        shown = options.resting_state(problem.model, state)
+        search = SeasonalSearch(problem, domain_of(problem.model, {}, False))
+        if families:
+            search.take_from(families)
+        search.integrate()
+        found = search.cycles()
+        return Cycles(
+            model=model,
+            vary=families.vary if families else None,
+            state=shown,
+            partner=partner_of(problem, shown, found),
+            cycles=found,
+            equilibria=(),
+            portrait=None,
+            irregular=search.is_irregular,
+            **problem.remarks(),
+        )
+
+
 def _families(model: Model, vary: str | None, span: Sequence[float] | None) -> Diagram | None:
     """A diagram that holds the model's own values."""
     if vary is not None or span is not None:
@@ -78,7 +115,7 @@ def _families(model: Model, vary: str | None, span: Sequence[float] | None) -> D
 
 
 def _holding_own_value(found: Diagram) -> Diagram:
-    if found.cycles_followed or found.window is None:
+    if (found.cycles_followed and not found.period) or found.window is None:
         return found
     ends = (*found.window, found.model.parameters[str(found.vary)])
     margin = 1e-3 * (max(ends) - min(ends))

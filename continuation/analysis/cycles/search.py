@@ -8,7 +8,7 @@ import numpy as np
 from continuation.results.cycles import Cycle
 from continuation.results.diagram import Diagram
 from continuation.results.equilibria import Equilibria
-from continuation.solving.conservation import find_totals, hold_totals
+from continuation.solving.conservation import find_totals, hold_totals, on_totals
 from continuation.solving.domain import Domain
 from continuation.solving.first_point import set_state_floors
 from continuation.solving.orbits.recurrence import Fate, Run
@@ -44,6 +44,8 @@ class Search:
         self._dimension = problem.size - len(problem.system.totals)
         self._found: list[tuple[Samples, Cycle]] = []
         self.is_irregular = False
+        # The model's time in one unit of the solver's.
+        self._unit = 1.0
 
     def cycles(self) -> tuple[Cycle, ...]:
         found = (cycle for _, cycle in self._found)
@@ -56,8 +58,10 @@ class Search:
             for row in np.flatnonzero(branch.parameter == value).tolist():
                 orbit = branch.orbit(row)
                 states = np.array([orbit[name] for name in self._problem.model.states])
-                guess = Samples(orbit.time, states, (self._problem.value,))
-                if np.ptp(states, axis=1).any() and self._solve(guess) is None:
+                guess = Samples(orbit.time / self._unit, states, (self._problem.value,))
+                if (self._problem.forcing or np.ptp(states, axis=1).any()) and self._solve(
+                    guess
+                ) is None:
                     self._problem.warn(
                         f"An orbit of period {orbit.period:.6g} lies so near to a bifurcation that "
                         "these values do not determine it. It is left out; `diagram` has it."
@@ -71,7 +75,7 @@ class Search:
             self._problem.warn(f"Orbits are sought for at most {MOST_STATES} states.")
             return
         for start, sign in list(self._starts(thoroughly))[:_MOST_STARTS]:
-            run = Run(self._problem, self._on_totals(start), sign)
+            run = Run(self._problem, on_totals(self._problem, start), sign)
             fate = run.fate(partial(self._ends_run, sign))
             self.is_irregular |= fate is Fate.IRREGULAR and sign > 0 and self._dimension > 2
             if not thoroughly and fate in (Fate.PERIODIC, Fate.IRREGULAR):
@@ -97,11 +101,6 @@ class Search:
                 yield nudged(x, _FAR * _NUDGE), 1.0
                 if self._dimension == 2:
                     yield nudged(x, _NUDGE), -1.0
-
-    def _on_totals(self, x: np.ndarray) -> np.ndarray:
-        rows, values = self._problem.system.totals[:, :-1], self._problem.system.totals[:, -1]
-        moves = rows * np.abs(x)
-        return x - np.linalg.lstsq(rows @ moves.T, rows @ x - values)[0] @ moves if len(rows) else x
 
     def _ends_run(self, sign: float, guess: Samples) -> bool:
         cycle = self._solve(guess)
@@ -135,22 +134,23 @@ class Search:
 
     def _record(self, solver: OrbitSolver, guess: Samples, stable: bool) -> Cycle | None:
         """None if the orbit has shrunk to an equilibrium."""
-        problem, multipliers = self._problem, np.append(solver.multipliers, 1.0)
+        problem = self._problem
+        multipliers = np.append(solver.multipliers, [] if problem.forcing else 1.0)
         orbits = solver.unpack([solver.keep()])
         orbit = orbits.one(0, problem.value)
-        if not (orbit.ranges > 0.1 * guess.ranges).any():
+        if not (problem.forcing or (orbit.ranges > 0.1 * guess.ranges).any()):
             return None
         for known, cycle in self._found:
             if known.resembles(orbit, _SAME):
                 return cycle
         cycle = Cycle(
             kind=kind_of(problem, orbit.states),
-            period=orbit.period,
+            period=(round(orbit.period) if problem.forcing else orbit.period) * self._unit,
             stable=stable,
             multipliers=multipliers[np.argsort(-np.abs(multipliers), kind="stable")],
             minimum=problem.state_of(orbits.minimum[:, 0]),
             maximum=problem.state_of(orbits.maximum[:, 0]),
-            time=orbit.time,
+            time=orbit.time * self._unit,
             states=dict(zip(problem.model.states, orbit.states, strict=True)),
         )
         self._found.append((orbit, cycle))

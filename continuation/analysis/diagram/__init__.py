@@ -10,6 +10,8 @@ from continuation.results.diagram import Diagram
 from continuation.solving import options
 from continuation.solving.domain import NEVER_NEGATIVE, Domain, domain_of
 from continuation.solving.problem import DEFAULT_MAX_STEP, pose
+from continuation.solving.seasons.posing import pose_any
+from continuation.structure.seasons import season_of
 
 
 def diagram(
@@ -29,10 +31,23 @@ def diagram(
     with R0 on the axis. The window is `range`, in what `vary` names, or `r0_range`. `state` is
     the one that figures show. `max_step` is about the largest relative change in one step.
     With `negative`, a model that is no epidemic has no amounts: its negative states count too.
+    A seasonal model has periodic solutions only; `cycles` follows those of doubled period too.
     """
     request = read_request(model, vary, range, r0_range, max_step, cycles)
+    if season_of(model, [request.vary]):
+        return _seasonal(request, state, negative)
     ends = request.range or [model.parameters[request.vary]]
     return diagram_in(domain_of(model, {request.vary: ends}, negative), request, state, negative)
+
+
+def _seasonal(request: Request, state: str | None, negative: bool) -> Diagram:
+    from continuation.analysis.diagram.seasonal import seasonal_diagram
+
+    with pose_any(request.model, request.vary) as problem:
+        ends = request.range or [problem.value]
+        problem.domain = domain_of(problem.model, {request.vary: ends}, negative)
+        problem.set_max_step(request.max_step)
+        return seasonal_diagram(problem, request, options.resting_state(problem.model, state))
 
 
 def diagram_in(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.results.diagram import STRAIN, Branch, StrainAxis
+from continuation.results.orbits import CycleBranch
 from continuation.solving import options
 from continuation.solving.options import default_r0_range
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
@@ -63,14 +64,17 @@ def axis_of(view: View, window: Window | None) -> str:
 def _r0_is_monotonic(free_branch: DiseaseFreeBranch, window: Window) -> bool:
     if free_branch.reproduction.power_law:
         return True
-    track = free_branch.problem.track
-    values = np.unique(track.points[: track.count, -1])
-    numbers = free_branch.reproduction.along(values[window.holds(values)][::4])
+    values = free_branch.sampled_values
+    numbers = free_branch.reproduction.along(
+        values[window.holds(values)][:: 1 + len(values) // 100]
+    )
     changes = np.diff(numbers[np.isfinite(numbers)])
     return bool(changes.min(initial=0.0) > -1e-9 or changes.max(initial=0.0) < 1e-9)
 
 
-def strain_axis(free_branch: DiseaseFreeBranch, branches: Sequence[Branch]) -> StrainAxis:
+def strain_axis(
+    free_branch: DiseaseFreeBranch, branches: Sequence[Branch | CycleBranch]
+) -> StrainAxis:
     """`free_branch` is of one strain."""
     assert free_branch.principal is not None
     own = [free_branch.principal.parameter, free_branch.problem.value]

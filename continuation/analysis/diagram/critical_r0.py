@@ -1,5 +1,8 @@
 """R0^c: the least R0 at which an endemic equilibrium exists."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from continuation.engine.records import Mark, Stop
@@ -7,7 +10,10 @@ from continuation.solving.branches.branch_set import BranchSet
 from continuation.solving.curves import Curve
 from continuation.solving.threshold.free_branch import AT_ONE, DiseaseFreeBranch
 
-_BELOW_ONE = 1.0 - 1e-13
+if TYPE_CHECKING:
+    from continuation.solving.orbits.family import Family
+
+_BELOW_ONE, _SEASONAL_ERROR = 1.0 - 1e-13, 1e-8
 _NEIGHBOURS = (1.0 - 1e-15, 1.0, 1.0 + 1e-15)
 # An endemic state that outlasts the reach exists for every positive R0, if R0 is below this
 # there, or has halved over the last few decades.
@@ -23,6 +29,38 @@ def critical_r0(free_branch: DiseaseFreeBranch, branch_set: BranchSet) -> float 
     if free_branch.principal.direction == "backward" or _is_below_one(free_branch, least):
         return min(least, 1.0)
     return None
+
+
+def seasonal_critical_r0(
+    free_branch: DiseaseFreeBranch, families: Sequence["Family"]
+) -> float | None:
+    """The same for periodic solutions. R0 is taken where a family turns or ends."""
+    if free_branch.principal is None:
+        return None
+    least = np.inf
+    for family in families:
+        ends = {0: family.start_reason, len(family.stable) - 1: family.stop_reason}
+        for row in (*ends, *(each.row for each in family.special)):
+            number = free_branch.reproduction.at(family.parameter.item(row))
+            if ends.get(row) == "left_window" and number < 1.0:
+                number = _beyond_reach(free_branch, family.parameter, row, number)
+            least = min(least, number if number < 1.0 - AT_ONE or row not in ends else 1.0)
+    is_backward = free_branch.principal.direction == "backward"
+    return min(least, 1.0) if is_backward or least < 1.0 - _SEASONAL_ERROR else None
+
+
+def _beyond_reach(
+    free_branch: DiseaseFreeBranch, values: np.ndarray, k: int, number: float
+) -> float:
+    problem = free_branch.problem
+    problem.note(
+        f"An endemic state still exists at {problem.vary} = {values[k]:.3g}, where "
+        f"R0 = {number:.3g} and tracing stops: no value of {problem.vary} that was "
+        "tried removes it."
+    )
+    inward = values[k] * (_DECADES if values[k] < values.max() else 1 / _DECADES)
+    still_falls = number < 0.5 * free_branch.reproduction.at(inward)
+    return 0.0 if still_falls or number < _NEGLIGIBLE else number
 
 
 def _is_below_one(free_branch: DiseaseFreeBranch, number: float) -> bool:
@@ -49,14 +87,7 @@ def _least_r0(free_branch: DiseaseFreeBranch, curve: Curve) -> float:
         return float(numbers[k])
     if k in (0, len(values) - 1):
         if curve.ends[k > 0] == Stop.LEFT_WINDOW:
-            problem.note(
-                f"An endemic state still exists at {problem.vary} = {values[k]:.3g}, where "
-                f"R0 = {numbers[k]:.3g} and tracing stops: no value of {problem.vary} that was "
-                "tried removes it."
-            )
-            inward = values[k] * (_DECADES if values[k] < values.max() else 1 / _DECADES)
-            still_falls = numbers[k] < 0.5 * reproduction.at(inward)
-            return 0.0 if still_falls or numbers[k] < _NEGLIGIBLE else float(numbers[k])
+            return _beyond_reach(free_branch, values, k, float(numbers[k]))
     elif not reproduction.power_law and problem.track.marks[curve.rows[k]] <= Mark.EDGE:
         from scipy.optimize import minimize_scalar
 

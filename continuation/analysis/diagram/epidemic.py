@@ -21,11 +21,10 @@ def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
     except UndefinedR0 as reason:
         return _without_r0(problem, request, state, reason)
     view = choose_view(free_branch, request.window, request.r0_range, request.r0_axis)
-    key_values = [problem.value, *(each.parameter for each in free_branch.thresholds)]
     if free_branch.continuum:
-        return _of_outbreaks(free_branch, request, view, key_values)
+        return outbreak_diagram(free_branch, request, view)
     branch_set, window = trace_branches(
-        problem, free_branch.start, key_values, view.window, free_branch.is_only
+        problem, free_branch.start, free_branch.key_values, view.window, free_branch.is_only
     )
     free_branch.read_thresholds(branch_set)
     found = findings(branch_set, window, free_branch, request.cycles)
@@ -42,10 +41,8 @@ def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
     )
 
 
-def _of_outbreaks(
-    free_branch: DiseaseFreeBranch, request: Request, view: View, key_values: list[float]
-) -> Diagram:
-    window = view.window or window_holding(key_values, signed=False)
+def outbreak_diagram(free_branch: DiseaseFreeBranch, request: Request, view: View) -> Diagram:
+    window = view.window or window_holding(free_branch.key_values, signed=False)
     curves, axis = outbreak_curves(free_branch, window), axis_of(view, view.window)
     return Diagram(
         **vars(full_result(request.model, free_branch)),

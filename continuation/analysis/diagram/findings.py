@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import partial
 from operator import attrgetter
+from typing import TYPE_CHECKING
 
 from continuation.analysis.diagram.bistability import overlaps, stable_stretches
 from continuation.analysis.diagram.cropping import cropped_branches
@@ -26,6 +27,9 @@ from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.next_generation import Reproduction
 from continuation.solving.window import Window
 
+if TYPE_CHECKING:
+    from continuation.analysis.diagram.orbits import OrbitFindings
+
 # Most models degenerate at a rate of zero, and this share of a window beside it shows nothing.
 _UNSEEN = 1e-6
 
@@ -35,15 +39,15 @@ class Findings:
     """The fields of a `Diagram` that come from its branches."""
 
     window: tuple[float, float]
-    branches: tuple[Branch, ...]
-    folds: tuple[Fold, ...]
-    hopfs: tuple[Hopf, ...]
-    branch_points: tuple[BranchPoint, ...]
     bistable: tuple[Interval, ...]
-    extinctions: tuple[Extinction, ...]
     outside: tuple[OutsidePoint, ...]
     multistable: tuple[Interval, ...]
     cycles_followed: bool
+    branches: tuple[Branch, ...] = ()
+    folds: tuple[Fold, ...] = ()
+    hopfs: tuple[Hopf, ...] = ()
+    branch_points: tuple[BranchPoint, ...] = ()
+    extinctions: tuple[Extinction, ...] = ()
     cycle_branches: tuple[CycleBranch, ...] = ()
     cycle_folds: tuple[CyclePoint, ...] = ()
     period_doublings: tuple[CyclePoint, ...] = ()
@@ -70,7 +74,7 @@ def findings(
     points = SpecialPoints(branch_set, window, reproduction)
     branches = cropped_branches(branch_set, window, reproduction)
     stable = [s for curve in branch_set.curves for s in stable_stretches(problem, curve, window)]
-    bistable = _intervals(overlaps(stable, branch_set.reach, window), reproduction)
+    bistable = intervals(overlaps(stable, branch_set.reach, window), reproduction)
     if branch_set.doubts:
         warn_of(problem, branch_set.doubts, partial(_matters, branch_set, window, free_branch))
     if not branches:
@@ -91,30 +95,35 @@ def findings(
     if not (cycles and points.hopf_rows):
         return found
     # Imported here, so that a model with no Hopf point does not even load the collocation.
-    from continuation.analysis.diagram.orbits import OrbitFindings
+    from continuation.analysis.diagram.orbits import OrbitFindings, hopf_families
 
-    orbits = OrbitFindings(problem, window, reproduction, points.hopf_rows)
+    orbits = OrbitFindings(
+        problem, window, reproduction, hopf_families(problem, window, points.hopf_rows)
+    )
     shared = overlaps([*stable, *orbits.stable_stretches()], branch_set.reach, window)
+    return replace(with_orbits(found, orbits), multistable=intervals(shared, reproduction))
+
+
+def with_orbits(found: Findings, orbits: "OrbitFindings") -> Findings:
     return replace(
         found,
-        multistable=_intervals(shared, reproduction),
         cycle_branches=tuple(orbits.branches),
         cycle_folds=orbits.folds,
         period_doublings=orbits.doublings,
         tori=orbits.tori,
         cycle_branch_points=orbits.crossings,
-        homoclinics=tuple(sorted(orbits.homoclinics, key=place)),
+        homoclinics=tuple(sorted(orbits.homoclinics, key=attrgetter("parameter"))),
     )
 
 
-def _intervals(
+def intervals(
     spans: list[tuple[float, float]], reproduction: Reproduction | None
 ) -> tuple[Interval, ...]:
-    intervals = []
+    found = []
     for ends in spans:
         numbers = sorted(map(reproduction.at, ends)) if reproduction else None
-        intervals.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
-    return tuple(intervals)
+        found.append(Interval(ends, (numbers[0], numbers[1]) if numbers else None))
+    return tuple(found)
 
 
 def _matters(

@@ -1,6 +1,6 @@
-"""The families of orbits that a diagram's Hopf points start, cropped to its window."""
+"""The families of orbits of a diagram, cropped to its window."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from operator import attrgetter
 
 import numpy as np
@@ -30,23 +30,29 @@ _NOT_FOLLOWED = (
 )
 
 
+def hopf_families(problem: Problem, window: Window, hopf_rows: list[int]) -> Families:
+    track = problem.track
+    points, marks = track.points[: track.count], track.marks[: track.count]
+    singular = SingularPoints(
+        folds=list(points[marks == Mark.FOLD.value]),
+        crossings=list(points[np.isin(marks, (Mark.CROSSING, Mark.INVASION))]),
+    )
+    return Families(problem, window, list(points[hopf_rows]), singular)
+
+
 class OrbitFindings:
+    """`first` are branches that go before those of the `families`."""
+
     def __init__(
         self,
         problem: Problem,
         window: Window,
         reproduction: Reproduction | None,
-        hopf_rows: list[int],
+        families: Families,
+        first: Sequence[CycleBranch] = (),
     ) -> None:
         self._problem, self._window, self._reproduction = problem, window, reproduction
-        track = problem.track
-        points, marks = track.points[: track.count], track.marks[: track.count]
-        singular = SingularPoints(
-            folds=list(points[marks == Mark.FOLD.value]),
-            crossings=list(points[np.isin(marks, (Mark.CROSSING, Mark.INVASION))]),
-        )
-        self._families = Families(problem, window, list(points[hopf_rows]), singular)
-        self.branches: list[CycleBranch] = []
+        self._families, self.branches = families, list(first)
         self.homoclinics: list[Homoclinic] = []
         self._points: dict[str, list[CyclePoint]] = {
             FOLD: [],
@@ -70,6 +76,8 @@ class OrbitFindings:
                 values[-1] = family.end.value
             elif family.stop == Stop.LEFT_WINDOW:
                 values[-1] = np.copysign(np.inf, values[-1] - values[-2])
+            if family.start_reason == "left_window":
+                values[0] = np.copysign(np.inf, values[0] - values[1])
             for stretch in stretches(family, family.stable):
                 if stretch.stable:
                     low, high = sorted(values[stretch.rows][[0, -1]].tolist())
@@ -121,13 +129,14 @@ class OrbitFindings:
         samples = slice(orbits.starts[first], orbits.starts[stop])
         return CycleBranch(
             kind=kind_of(problem, orbits.maximum),
+            cycles=round(family.birth.at.period) if problem.forcing else None,
             parameter=values,
             r0=self._reproduction.along(values) if self._reproduction else None,
             period=orbits.periods[rows],
             stable=family.stable[rows],
             minimum=dict(zip(names, orbits.minimum[:, rows], strict=True)),
             maximum=dict(zip(names, orbits.maximum[:, rows], strict=True)),
-            start_reason="left_window" if first else family.birth.reason,
+            start_reason="left_window" if first else family.start_reason,
             stop_reason="left_window" if stop < len(family.stable) else family.stop_reason,
             orbit_starts=orbits.starts[first : stop + 1] - orbits.starts[first],
             orbit_time=orbits.time[samples],

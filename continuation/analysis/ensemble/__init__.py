@@ -20,8 +20,13 @@ from continuation.solving import options
 from continuation.solving.problem import require_model
 from continuation.solving.sampling.draws import Sample, draw_sample, given_sample
 from continuation.structure.reduction import as_written, reduced, reduction_of
+from continuation.structure.seasons import TimeFields, frozen_note, steady, time_fields
 
 MAX_THREADS = 1024
+_SEASONAL = (
+    "The model is seasonal: R0 is the seasonal one, the bands show each period's peak, and only "
+    "solutions with the seasons' own period are counted."
+)
 _UNFINISHED = "This run is unfinished; run the same command with --resume to complete it."
 
 
@@ -71,9 +76,13 @@ def ensemble(
         if draws is None
         else given_sample(model, draws, fixed)
     )
-    solved = reduced(model, (name, *sample.names))
-    job = plan(solved, sample, name, options.resting_state(solved, state), bool(cycles))
-    result = _unfinished(job, sample, int(seed) if draws is None else None)
+    free = (name, *sample.names)
+    solved, time = reduced(steady(model, free), free), time_fields(model, free)
+    if time["period"] and cycles:
+        raise InputError("cycles: every solution of a seasonal model oscillates; leave this out")
+    shown = options.resting_state(solved, state)
+    job = plan(model if time["period"] else solved, sample, name, shown, bool(cycles))
+    result = _unfinished(job, sample, int(seed) if draws is None else None, solved, time)
     with ExitStack() as stack:
         if scheduler is not None:
             client = stack.enter_context(workers.connected(scheduler))
@@ -103,9 +112,12 @@ def ensemble(
     return result
 
 
-def _unfinished(job: Job, sample: Sample, seed: int | None) -> Ensemble:
+def _unfinished(
+    job: Job, sample: Sample, seed: int | None, solved: Model, time: TimeFields
+) -> Ensemble:
     count = len(sample.values)
-    reduction = reduction_of(job.model)
+    reduction = reduction_of(solved)
+    notes = [_SEASONAL] if time["period"] else [] if time["at"] is None else [frozen_note(solved)]
     return Ensemble(
         model=as_written(job.model),
         vary=job.vary,
@@ -125,7 +137,8 @@ def _unfinished(job: Job, sample: Sample, seed: int | None) -> Ensemble:
         band_levels=np.full((-(-count // job.stride), 2, len(BAND_GRID)), np.nan),
         left_out=reduction.left_out,
         fractions=bool(reduction.fractions),
-        notes=(*sample.notes, *reduction.notes),
+        notes=(*sample.notes, *reduction.notes, *notes),
+        **time,
         warnings=(_UNFINISHED,),
     )
 

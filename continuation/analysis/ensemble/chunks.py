@@ -14,15 +14,15 @@ from continuation.analysis.ensemble.job import Job, Stopped
 from continuation.analysis.equilibria import equilibria_in
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
-from continuation.results.diagram import Diagram
+from continuation.results.diagram import Branch, Diagram
 from continuation.results.ensemble import BAND_GRID, Status
 from continuation.results.threshold import R0Result
 from continuation.solving.conservation import find_totals
 from continuation.solving.domain import Domain
-from continuation.solving.problem import pose
+from continuation.solving.r0 import threshold_only
 from continuation.solving.sampling.outcomes import with_values
+from continuation.solving.seasons.posing import pose_any
 from continuation.solving.threshold.disease_free import UNSTABLE
-from continuation.solving.threshold.result import threshold_only
 
 CHUNK = 250
 _AGREEMENT = 1e-6
@@ -103,7 +103,7 @@ def _analyse(job: Job, row: np.ndarray) -> tuple[R0Result | None, Status]:
 
 
 def _is_continuum(model: Model) -> bool:
-    with pose(model) as problem:
+    with pose_any(model) as problem:
         return find_totals(problem, for_any_value=False).continuum
 
 
@@ -120,11 +120,13 @@ def _summary(found: R0Result | None) -> np.ndarray:
 def _levels(found: Diagram | None, state: str) -> np.ndarray:
     """The state's largest stable and least unstable endemic value, at each R0 of the grid."""
     levels = np.full((2, len(BAND_GRID)), np.nan)
-    for branch in found.branches if found else ():
+    branches = (found.cycle_branches if found.period else found.branches) if found else None
+    for branch in branches or ():
         if branch.kind != "endemic" or branch.r0 is None:
             continue
         for stretch in branch.stretches():
-            x, y = branch.r0[stretch.rows], branch[state][stretch.rows]
+            heights = branch[state] if isinstance(branch, Branch) else branch.maximum[state]
+            x, y = branch.r0[stretch.rows], heights[stretch.rows]
             turns = np.flatnonzero(np.diff(np.diff(x) > 0)) + 1
             for first, last in zip([0, *turns], [*turns, len(x) - 1], strict=True):
                 order = first + np.argsort(x[first : last + 1])

@@ -16,6 +16,7 @@ from continuation.solving.sampling.draws import Sample
 from continuation.solving.sampling.outcomes import with_values
 from continuation.solving.sampling.r0_samples import held_totals, same_totals
 from continuation.solving.window import LOGARITHMIC_RATIO, POSITIVE_REACH, Reach, Window
+from continuation.structure.seasons import season_of
 
 # About this many samples get a full diagram, for the bands and as a check on the compiled path.
 FULL_DIAGRAMS = 200
@@ -26,7 +27,7 @@ def plan(model: Model, sample: Sample, vary: str, state: str, cycles: bool) -> J
     """Samples take the compiled path if the model has the usual shape at its own values."""
     stride = math.ceil(len(sample.values) / FULL_DIAGRAMS)
     job = Job(model, sample.names, vary, state, stride, cycles)
-    if job.stride == 1:
+    if job.stride == 1 or season_of(model, (vary, *sample.names)):
         return job
     try:
         own = diagram(model, vary, r0_range=(0.0, BAND_GRID[-1]), cycles=False)

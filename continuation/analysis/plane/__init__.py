@@ -9,7 +9,8 @@ from continuation.model.model import Model
 from continuation.results.plane import Plane
 from continuation.solving import options
 from continuation.solving.domain import NEVER_NEGATIVE, domain_of
-from continuation.solving.problem import pose, require_model
+from continuation.solving.problem import require_model
+from continuation.solving.seasons.posing import pose_any
 
 DEFAULT_MAX_STEP = 0.05
 MIN_MAX_STEP = 1e-3
@@ -32,9 +33,11 @@ def plane(
     Either name in `vary` may be "R0". A range that is left out is the parameter's own `range`, or
     0 to 3 for R0. `log` and `log2` make the axes logarithmic. `negative` is as for `diagram`.
     With `cycles` there are curves of special orbits too, and the regions count stable orbits.
+    A seasonal model gets the curve on which its seasonal R0 is 1.
     """
     # SciPy's optimisers and Shapely take longer to import than a diagram takes to run.
     from continuation.analysis.plane.curve_search import find_curves_and_regions
+    from continuation.analysis.plane.seasonal import seasonal_findings
 
     require_model(model)
     if isinstance(vary, str) or not hasattr(vary, "__len__") or len(vary) != 2:
@@ -49,12 +52,13 @@ def plane(
     step = options.positive(max_step, "max_step")
     if step < MIN_MAX_STEP:
         raise InputError(f"max_step is {step:g}, but the least for a plane is {MIN_MAX_STEP:g}")
-    with pose(model, axes[0].parameter, [axes[1].parameter]) as problem:
+    with pose_any(model, axes[0].parameter, [axes[1].parameter]) as problem:
         windows = {axis.parameter: (axis.low, axis.high) for axis in axes}
-        problem.domain = domain_of(model, windows, negative)
+        problem.domain = domain_of(problem.model, windows, negative)
         if negative and problem.epidemic:
             problem.note(NEVER_NEGATIVE)
-        found = find_curves_and_regions(Frame(problem, axes, bool(cycles)), step)
+        find = seasonal_findings if problem.forcing else find_curves_and_regions
+        found = find(Frame(problem, axes, bool(cycles)), step)
         return Plane(
             model=model,
             vary=(axes[0].label, axes[1].label),

@@ -45,18 +45,18 @@ _ORBITS_BORN_THERE = {
 _MOST_WARNINGS = 6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Findings:
     """The fields of a `Plane` that are computed."""
 
-    cusps: tuple[PlanePoint, ...]
-    bogdanov_takens: tuple[PlanePoint, ...]
-    bautin: tuple[PlanePoint, ...]
-    direction_changes: tuple[PlanePoint, ...]
     curves: tuple[Curve, ...]
     regions: tuple[Region, ...]
-    direction_regions: tuple[Region, ...]
     r0: float | None
+    cusps: tuple[PlanePoint, ...] = ()
+    bogdanov_takens: tuple[PlanePoint, ...] = ()
+    bautin: tuple[PlanePoint, ...] = ()
+    direction_changes: tuple[PlanePoint, ...] = ()
+    direction_regions: tuple[Region, ...] = ()
 
 
 def find_curves_and_regions(frame: Frame, max_step: float) -> Findings:

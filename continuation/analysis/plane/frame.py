@@ -8,9 +8,10 @@ import numpy as np
 from continuation.engine.records import Limits
 from continuation.model.model import Model
 from continuation.solving import options
-from continuation.solving.problem import Problem, pose
+from continuation.solving.problem import Problem
+from continuation.solving.r0 import free_branch_of
 from continuation.solving.sampling.outcomes import with_values
-from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.seasons.posing import pose_any
 from continuation.solving.threshold.r0_window import window_for_r0
 from continuation.solving.window import Reach, Window, set_axis
 
@@ -53,7 +54,8 @@ class Frame:
 
     def __init__(self, problem: Problem, axes: tuple[Axis, Axis], cycles: bool) -> None:
         self.cycles = cycles
-        self.problem, self.axes, self.model = problem, axes, problem.model
+        self.problem, self.axes = problem, axes
+        self.model = problem.forcing.model if problem.forcing else problem.model
         self.names = [axis.parameter for axis in axes]
         self.indices = [problem.vector_field.parameters[name] for name in self.names]
         self.r0_axis = next((k for k, axis in enumerate(axes) if axis.is_r0), None)
@@ -75,6 +77,10 @@ class Frame:
     def describe(self, values: np.ndarray) -> str:
         return ", ".join(f"{name} = {x:.6g}" for name, x in zip(self.names, values, strict=True))
 
+    def drawn(self, shares: np.ndarray) -> np.ndarray:
+        """From shares of the axes to what is on them."""
+        return np.stack([axis.value(shares[..., k]) for k, axis in enumerate(self.axes)], axis=-1)
+
     def model_at(self, values: np.ndarray) -> Model:
         return with_values(self.model, self.names, values)
 
@@ -87,8 +93,8 @@ class Frame:
         """Where R0 runs from `low` to `high`, with the parameter on the other axis at `other`."""
         assert self.r0_axis is not None
         model = self.model.with_parameters(**{self.names[1 - self.r0_axis]: other})
-        with pose(model, self.names[self.r0_axis]) as problem:
-            return window_for_r0(DiseaseFreeBranch(problem, options.state_name(model)), low, high)
+        with pose_any(model, self.names[self.r0_axis]) as problem:
+            return window_for_r0(free_branch_of(problem, options.state_name(model)), low, high)
 
     def parameters_at(self, drawn: np.ndarray) -> np.ndarray:
         """The parameters' values at a point of the picture."""

@@ -13,8 +13,8 @@ from continuation.analysis.plane.frame import NEARLY_ZERO, Frame
 from continuation.errors import EpifoldError
 from continuation.model.model import Model
 from continuation.results.plane import Region
+from continuation.solving.r0 import threshold_only
 from continuation.solving.seeds import distinct
-from continuation.solving.threshold.result import threshold_only
 
 # All lengths are shares of the axes. Curves are extended by this much, to meet what they end on.
 _OVERLAP = 3 * NEARLY_ZERO
@@ -48,10 +48,6 @@ class Partition:
     doubts: list[np.ndarray] = field(default_factory=list)
 
 
-def _drawn(frame: Frame, shares: np.ndarray) -> np.ndarray:
-    return np.stack([axis.value(shares[..., k]) for k, axis in enumerate(frame.axes)], axis=-1)
-
-
 def attractors(model: Model, frame: Frame, has_hopf: bool, can_die_out: bool) -> Contents:
     """A host that `can_die_out` does so where it has no endemic state, nor a stable one."""
     domain = frame.problem.domain
@@ -77,7 +73,7 @@ def threshold_direction(model: Model) -> Contents:
 
 def _name(frame: Frame, namer: Namer, shares: np.ndarray) -> Contents:
     try:
-        return namer(frame.model_at(frame.parameters_at(_drawn(frame, shares))))
+        return namer(frame.model_at(frame.parameters_at(frame.drawn(shares))))
     except EpifoldError:
         return Contents(UNDEFINED)
 
@@ -120,7 +116,7 @@ def partition(frame: Frame, lines: Sequence[np.ndarray], namer: Namer) -> Partit
         known = len(result.doubts)
         for check in _CHECKS[shapely.contains_xy(core, *_CHECKS.T)]:
             if _name(frame, namer, check) != name:
-                result.doubts.append(_drawn(frame, np.array([centre, check])))
+                result.doubts.append(frame.drawn(np.array([centre, check])))
         faces.setdefault(name if len(result.doubts) == known else Contents("mixed"), []).append(
             face
         )
@@ -149,6 +145,6 @@ def _region(frame: Frame, contents: Contents, shape: shapely.Polygon, inside: np
         name=contents.name,
         stable_orbits=contents.stable_orbits,
         share=float(shape.area),
-        point=dict(zip(labels, _drawn(frame, inside).tolist(), strict=True)),
-        outline=_drawn(frame, np.vstack(rings[:-1])),
+        point=dict(zip(labels, frame.drawn(inside).tolist(), strict=True)),
+        outline=frame.drawn(np.vstack(rings[:-1])),
     )

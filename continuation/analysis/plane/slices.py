@@ -11,7 +11,7 @@ from continuation.analysis.plane.frame import Frame
 from continuation.analysis.plane.starts import Starts
 from continuation.errors import EpifoldError, InputError
 from continuation.results.diagram import Diagram
-from continuation.solving.threshold.result import threshold_only
+from continuation.solving.r0 import threshold_only
 from continuation.solving.window import Window
 
 # Both edges, so that no curve which touches the frame is missed; the rest avoid round values.

@@ -4,8 +4,9 @@ from continuation.errors import NoDiseaseFreeState, UndefinedR0
 from continuation.model.model import Model
 from continuation.results.threshold import R0Result
 from continuation.solving import options
-from continuation.solving.problem import pose, require_model
-from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.problem import require_model
+from continuation.solving.r0 import free_branch_of
+from continuation.solving.seasons.posing import pose_any
 from continuation.solving.threshold.result import full_result
 
 DEFAULT_TIME_LIMIT = 20.0
@@ -30,17 +31,19 @@ def r0(
     options.require_epidemic(model)
     name = model.r0_parameter if vary is None else options.parameter_name(model, vary)
     seconds = min(options.positive(time_limit, "time_limit"), _LONGEST_TIME_LIMIT)
-    with pose(model, name) as problem:
+    with pose_any(model, name) as problem:
         shown = options.resting_state(problem.model, state)
         try:
-            free_branch = DiseaseFreeBranch(problem, shown)
+            free_branch = free_branch_of(problem, shown)
         except NoDiseaseFreeState:
             raise
         except UndefinedR0 as reason:
             problem.note(f"{reason}.")
             return R0Result(model=model, vary=name, state=shown, **problem.remarks())
+        if formula and problem.forcing:
+            problem.note("A seasonal R0 is found numerically, and is given no closed form.")
         result = full_result(model, free_branch)
-        if formula:
+        if formula and not problem.forcing:
             from continuation.analysis.r0.formulas import with_closed_forms
 
             return with_closed_forms(result, free_branch, seconds)

@@ -8,11 +8,13 @@ from continuation.errors import NumericsError
 from continuation.model.model import Model
 from continuation.results.sensitivity import R0Curve
 from continuation.solving import options
-from continuation.solving.problem import pose, require_model
+from continuation.solving.problem import require_model
+from continuation.solving.r0 import free_branch_of
 from continuation.solving.sampling.draws import MAX_SAMPLES
 from continuation.solving.sampling.r0_samples import r0_at
-from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.seasons.posing import pose_any
 from continuation.solving.window import Window, window_holding
+from continuation.structure.seasons import time_fields
 
 DEFAULT_POINTS = 401
 
@@ -34,8 +36,8 @@ def r0_curve(
     count = options.whole(points, "points", 2, MAX_SAMPLES)
     given = model.parameter_details[name].range if range is None else options.span(range, "range")
     window = Window(*given) if given and given[0] < given[1] else None
-    with pose(model, name) as problem:
-        free_branch = DiseaseFreeBranch(problem, options.state_name(problem.model), window)
+    with pose_any(model, name) as problem:
+        free_branch = free_branch_of(problem, options.state_name(problem.model), window)
     at_one = [each.parameter for each in free_branch.at_one]
     window = window or window_holding([problem.value, *at_one], signed=False)
     values = (np.geomspace if window.logarithmic else np.linspace)(window.low, window.high, count)
@@ -58,6 +60,7 @@ def r0_curve(
         r0=outcomes.numbers,
         own_r0=free_branch.reproduction.number,
         thresholds=tuple(each for each in at_one if window.holds(each)),
+        **time_fields(model, [name]),
         notes=(*problem.notes,),
         warnings=(*problem.warnings,),
     )

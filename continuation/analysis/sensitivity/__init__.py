@@ -20,6 +20,7 @@ from continuation.solving.sampling.prcc import least_samples
 from continuation.solving.sampling.r0_samples import r0_at
 from continuation.solving.sampling.statistics import prcc_fields, quantiles
 from continuation.structure.reduction import reduced
+from continuation.structure.seasons import frozen_time, season_of, time_fields
 
 R0, R0_CRITICAL = "r0", "r0_critical"
 
@@ -55,6 +56,7 @@ def sensitivity(
         vary=vary,
         value=float(local.value) if len(local.indices) else None,
         elasticities=dict(zip(model.parameters, local.indices.tolist(), strict=False)),
+        **time_fields(model, sample.names if sample else ()),
         notes=local.notes,
         warnings=local.warnings,
     )
@@ -70,6 +72,7 @@ def _read_quantity(model: Model, of: object, vary: str | None) -> tuple[str, str
     elif name not in model.states:
         raise InputError(f"of: {unknown('quantity', name, [R0, R0_CRITICAL, *model.states])}")
     else:
+        frozen_time(model)
         options.resting_state(model, name, "of")
     if not model.parameters:
         raise InputError("parameters: the model has none; name its constants under [parameters]")
@@ -92,6 +95,14 @@ def _draw(model: Model, samples: int, seed: int, fixed: Iterable[str]) -> Sample
 
 
 def _elasticities(model: Model, of: str, vary: str | None) -> Elasticities:
+    if of in (R0, R0_CRITICAL) and season_of(model):
+        from continuation.analysis.sensitivity import seasonal
+
+        return (
+            seasonal.of_seasonal_critical_r0(model, vary)
+            if vary
+            else seasonal.of_seasonal_r0(model)
+        )
     if vary is not None:
         return elasticities.of_critical_r0(model, vary)
     return elasticities.of_r0(model) if of == R0 else elasticities.of_state(model, of)

@@ -16,7 +16,11 @@ from continuation.solving.implicit import Linearisation, changes_totals
 from continuation.solving.problem import Problem, pose
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 
-_TIE = 1e-9
+TIE = 1e-9
+TIED = (
+    "two strains or patches tie for R0, which is the larger of their numbers and has no "
+    "derivative there; move a parameter slightly"
+)
 
 
 @dataclass(frozen=True)
@@ -56,11 +60,8 @@ def _perron_vectors(
     if number == 0.0:
         raise InputError("R0 is 0 at these values, so it has no elasticities; set other values")
     values, lefts, rights = eig(np.linalg.solve(transfers.T, new.T).T, left=True)
-    if np.count_nonzero(np.abs(values - number) < _TIE * number) > 1:
-        raise NumericsError(
-            "two strains or patches tie for R0, which is the larger of their numbers and has no "
-            "derivative there; move a parameter slightly"
-        )
+    if np.count_nonzero(np.abs(values - number) < TIE * number) > 1:
+        raise NumericsError(TIED)
     k = values.real.argmax()
     left, right = lefts[:, k].real, rights[:, k].real
     return left / (left @ right), np.linalg.solve(transfers, right)
@@ -95,7 +96,7 @@ def of_state(model: Model, state: str) -> Elasticities:
 def of_critical_r0(model: Model, vary: str) -> Elasticities:
     """R0^c is R0 at a fold, so it moves both with R0 itself and with the fold's place."""
     found, critical = critical_diagram(model, vary)
-    folds = [fold for fold in found.folds if abs((fold.r0 or 0.0) - critical) <= _TIE * critical]
+    folds = [fold for fold in found.folds if abs((fold.r0 or 0.0) - critical) <= TIE * critical]
     if not folds or folds[0].corner:
         raise NumericsError(
             f"R0^c = {critical:.6g} is not at a smooth fold in {vary}, so it has no exact "

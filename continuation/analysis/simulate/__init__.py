@@ -6,13 +6,14 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from continuation.analysis.simulate.effective import effective_numbers
 from continuation.errors import EpifoldError, InputError, at, quoted
 from continuation.model.model import Model
 from continuation.readers import fields
 from continuation.results.simulation import Run, Simulation
 from continuation.solving import options
 from continuation.solving.problem import require_model
-from continuation.solving.time_course import integrate
+from continuation.solving.time_course import Course, integrate
 from continuation.structure.balance import unbalanced_note
 from continuation.structure.reduction import reading_of
 
@@ -49,9 +50,11 @@ def simulate(
     sweep: Sequence[float | None] = [None] if values is None else _numbers(values, "values")
     shown = None if state is None and name is None else options.state_name(model, state)
     time = _output_times(times, end, MAX_VALUES // (len(sweep) * len(model.states)))
-    runs = tuple(_run(model, time, name, value) for value in sweep)
+    courses = [_course(model, time, name, value) for value in sweep]
+    runs = tuple(_run(model, time, *each) for each in zip(sweep, courses, strict=True))
     return Simulation(
         model=model,
+        at=model.at,
         until=end,
         vary=name,
         state=shown,
@@ -59,7 +62,7 @@ def simulate(
         runs=runs,
         final=runs[0].final if name is None else None,
         notes=_notes(model, runs),
-        warnings=_warnings(model, time, runs),
+        warnings=_warnings(model, time, runs) + _clashes(courses),
     )
 
 
@@ -83,14 +86,17 @@ def _output_times(times: Any, end: float, most: int) -> np.ndarray:
     return given
 
 
-def _run(model: Model, time: np.ndarray, vary: str | None, value: float | None) -> Run:
+def _course(model: Model, time: np.ndarray, vary: str | None, value: float | None) -> Course:
     if vary is None or value is None:
-        course = integrate(model, time)
-    else:
-        try:
-            course = integrate(model.with_parameters(**{vary: value}), time)
-        except EpifoldError as error:
-            raise type(error)(f"at {vary} = {value:g}, {error}") from None
+        return integrate(model, time)
+    try:
+        return integrate(model.with_parameters(**{vary: value}), time)
+    except EpifoldError as error:
+        raise type(error)(f"at {vary} = {value:g}, {error}") from None
+
+
+def _run(model: Model, time: np.ndarray, value: float | None, course: Course) -> Run:
+    happened = course.clock.happened if course.clock else ()
 
     def by_name(column: Iterable[_Item]) -> dict[str, _Item]:
         return dict(zip(model.states, column, strict=True))
@@ -103,6 +109,8 @@ def _run(model: Model, time: np.ndarray, vary: str | None, value: float | None) 
         peak_time=by_name(course.peak_time.tolist()),
         steps=course.steps,
         coarse=course.coarse,
+        r_effective=effective_numbers(model, time, course),
+        events=tuple(dict.fromkeys(float(when) for when, _ in happened)) or None,
     )
 
 
@@ -114,9 +122,20 @@ def _notes(model: Model, runs: Sequence[Run]) -> tuple[str, ...]:
             "The infected states start at 0 and stay there. Seed an infection with "
             f"--initial {options.state_name(model)}=1; a state that is not given starts at 0."
         )
+    if model.at is not None:
+        notes.append(f"The model is frozen as it is at t = {model.at:g}, all through the run.")
     if any(run.coarse for run in runs):
         notes.append("Values below about 1e-13 of a state's initial size are not resolved.")
     return tuple(notes)
+
+
+def _clashes(courses: Sequence[Course]) -> tuple[str, ...]:
+    times = [time for each in courses if each.clock for time in each.clock.clashes]
+    return tuple(
+        f"Events that use the same quantity coincide at t = {time:.6g}, so their order may matter. "
+        "They happen as written, and each sees what those before it have done."
+        for time in times[:1]
+    )
 
 
 def _warnings(model: Model, time: np.ndarray, runs: Sequence[Run]) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LaneMatrix, bits, in_all_lanes, total, where
 from continuation.compiler.struct import Vector
 from continuation.engine.orbits.field import evaluate
+from continuation.engine.orbits.forcing import find_starts, set_phases
 from continuation.engine.orbits.gauss import AT_END, SAMPLES, SLOPES, STAGES, WEIGHTS
 from continuation.engine.orbits.records import ORBIT, Collocation
 from continuation.engine.scaling import local_scale
@@ -24,6 +25,7 @@ def _assemble(collocation: Collocation, block: int, floor: Vector) -> None:
     row, right = collocation.values[ORBIT, block], STAGES * size
     duration, trace = collocation.widths[block] * math.exp(constants[0]), in_all_lanes(0.0)
     for s in range(1, SAMPLES):
+        set_phases(collocation, block, s)
         evaluate(field, row, s, unknowns - 1)
         for i in range(size):
             out, advance = a[(s - 1) * size + i], duration * field.rates[i]
@@ -46,7 +48,7 @@ def _assemble(collocation: Collocation, block: int, floor: Vector) -> None:
 
 
 @kernel
-def _eliminate(a: LaneMatrix, rows: int, width: int) -> None:
+def eliminate(a: LaneMatrix, rows: int, width: int) -> None:
     """Gaussian elimination in each lane, which leaves the solutions in the last columns."""
     for k in range(rows):
         upper = a[k]
@@ -80,10 +82,11 @@ def condense(collocation: Collocation, floor: Vector) -> None:
     for k in range(1, collocation.unknowns):
         field.parameters[field.varied[k - 1]] = in_all_lanes(collocation.constants[ORBIT, k])
     collocation.divergence = 0.0
+    find_starts(collocation)
     collocation.work += collocation.blocks * (rows * rows * (rows + 3 * columns) / 3 + 2000)
     for block in range(collocation.blocks):
         _assemble(collocation, block, floor)
-        _eliminate(a, rows, rows + columns)
+        eliminate(a, rows, rows + columns)
         row = collocation.values[ORBIT, block]
         for i in range(size):
             transfer = collocation.transfers[block * size + i]

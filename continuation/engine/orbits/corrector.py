@@ -121,7 +121,7 @@ def _assess(solver: Solver, point: Point, collocation: Collocation) -> None:
     floquet, last, before = collocation.floquet, solver.system.size, solver.point
     fill(point.dampings, 0.0)
     point.unstable, nearest = 0, math.inf
-    for k in range(collocation.field.size - 1):
+    for k in range(floquet.count):
         point.dampings[k] = math.tanh(floquet.logarithms[k])
         point.unstable += floquet.logarithms[k] > -NEUTRAL
         nearest = min(nearest, abs(floquet.logarithms[k]))

@@ -30,7 +30,9 @@ _RESERVE = 30
 
 @kernel
 def slowness(collocation: Collocation) -> float:
-    """After `judge_mesh`: the least speed over the mean."""
+    """After `judge_mesh`: the least speed over the mean. Forced time never stands still."""
+    if collocation.forced:
+        return 1.0
     least, mean = math.inf, 0.0
     for j in range(collocation.blocks * LANES):
         least = min(least, collocation.speeds[j])

@@ -9,7 +9,7 @@ import math
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LANES, numbers
 from continuation.compiler.struct import Matrix, Vector
-from continuation.engine.linear.dense import copy, eigenvalues
+from continuation.engine.linear.dense import copy, eigenvalues, fill
 from continuation.engine.orbits.field import evaluate
 from continuation.engine.orbits.gauss import STAGES
 from continuation.engine.orbits.records import ORBIT, Collocation, Condition, Floquet
@@ -58,9 +58,9 @@ def _remove(vector: Vector, unit: Vector) -> float:
 
 
 @kernel
-def _orthonormalise(vectors: Matrix, flow: Vector, factor: Matrix) -> None:
-    """Gram-Schmidt on all rows but the last, across `flow`. `factor` gets the triangle."""
-    for k in range(len(flow) - 1):
+def _orthonormalise(vectors: Matrix, count: int, flow: Vector, factor: Matrix) -> None:
+    """Gram-Schmidt on so many rows, across `flow`. `factor` gets the triangle."""
+    for k in range(count):
         vector, squares = vectors[k], 0.0
         _remove(vector, flow)
         for j in range(k):
@@ -82,44 +82,47 @@ def _sweep(collocation: Collocation) -> None:
         collocation.blocks * LANES,
     )
     basis, image, growth = floquet.basis, floquet.image, floquet.real
-    for k in range(size - 1):
+    for k in range(floquet.count):
         copy(basis[k], floquet.first[k])
         floquet.logarithms[k], growth[k] = 0.0, 1.0
     gain, most = 1.0, 1.0
     for interval in range(intervals):
         for i in range(size):
             transfer = numbers(collocation.transfers[interval // LANES * size + i])
-            for k in range(size - 1):
+            for k in range(floquet.count):
                 value = 0.0
                 for j in range(size):
                     value += transfer[j, interval % LANES] * basis[k, j]
                 image[k, i] = value
         factor = floquet.factors[interval * size : (interval + 1) * size]
         _orthonormalise(
-            image, floquet.flows[interval + 1 if interval + 1 < intervals else 0], factor
+            image,
+            floquet.count,
+            floquet.flows[interval + 1 if interval + 1 < intervals else 0],
+            factor,
         )
         basis, image, gain = image, basis, min(max(gain * factor[0, 0], 1.0), 1e200)
         most = max(most, gain)
-        for k in range(size - 1):
+        for k in range(floquet.count):
             growth[k] *= factor[k, k]
             if interval % LANES == LANES - 1:
                 floquet.logarithms[k] += math.log(growth[k])
                 growth[k] = 1.0
     collocation.expansion = math.log(most)
-    for i in range(size - 1):
-        for j in range(size - 1):
+    for i in range(floquet.count):
+        for j in range(floquet.count):
             image[i, j] = 0.0
             for k in range(size):
                 image[i, j] += floquet.first[i, k] * basis[j, k]
 
 
 @kernel
-def _block_end(overlap: Matrix, start: int) -> int:
+def _block_end(floquet: Floquet, start: int) -> int:
     """Of the diagonal block that begins at `start`."""
     end, column = start + 1, start
     while column < end:
-        for i in range(end, len(overlap) - 1):
-            if abs(overlap[i, column]) > _UNCOUPLED:
+        for i in range(end, floquet.count):
+            if abs(floquet.image[i, column]) > _UNCOUPLED:
                 end = i + 1
         column += 1
     return end
@@ -128,8 +131,8 @@ def _block_end(overlap: Matrix, start: int) -> int:
 @kernel
 def _is_separated(floquet: Floquet) -> bool:
     start = 0
-    while start < len(floquet.image) - 1:
-        end = _block_end(floquet.image, start)
+    while start < floquet.count:
+        end = _block_end(floquet, start)
         for i in range(start, end):
             for j in range(start, end):
                 if floquet.logarithms[i] - floquet.logarithms[j] > _CLUSTER:
@@ -186,7 +189,7 @@ def _solve_block(collocation: Collocation, spectrum: Spectrum, start: int, end: 
 def _finish(floquet: Floquet, divergence: float) -> bool:
     """Sort, and let Liouville's formula give the smallest, which a coarse mesh understates."""
     logarithms, real, imaginary = floquet.logarithms, floquet.real, floquet.imaginary
-    count, defect, sign = len(real) - 1, divergence, 1.0
+    count, defect, sign = floquet.count, divergence, 1.0
     for i in range(count):
         for j in range(i + 1, count):
             if logarithms[j] > logarithms[i]:
@@ -215,19 +218,23 @@ def _finish(floquet: Floquet, divergence: float) -> bool:
 def find_multipliers(collocation: Collocation, spectrum: Spectrum) -> bool:
     """After `condense`."""
     floquet, size = collocation.floquet, collocation.field.size
-    _find_flows(collocation)
+    if collocation.forced:
+        for j in range(collocation.blocks * LANES):
+            fill(floquet.flows[j], 0.0)
+    else:
+        _find_flows(collocation)
     # Unequal entries, so that the start lies in no invariant subspace.
-    for k in range(size - 1):
+    for k in range(floquet.count):
         for i in range(size):
             floquet.basis[k, i] = (0.618034 * (i + 1) * (i + k + 2) * (k + 1)) % 1.0 + (i == k)
-    _orthonormalise(floquet.basis, floquet.flows[0], floquet.product)
+    _orthonormalise(floquet.basis, floquet.count, floquet.flows[0], floquet.product)
     for _ in range(_SWEEPS):
         _sweep(collocation)
         if _is_separated(floquet):
             break
     start = 0
-    while start < size - 1:
-        end = _block_end(floquet.image, start)
+    while start < floquet.count:
+        end = _block_end(floquet, start)
         if not _solve_block(collocation, spectrum, start, end):
             return False
         start = end
@@ -239,12 +246,12 @@ def multiplier_test(floquet: Floquet, condition: int) -> float:
     """A number in [-1, 1] that changes sign where the condition holds."""
     if condition == Condition.TORUS:
         nearest = math.inf
-        for k in range(len(floquet.real) - 1):
+        for k in range(floquet.count):
             if floquet.imaginary[k] != 0.0 and abs(floquet.logarithms[k]) < abs(nearest):
                 nearest = floquet.logarithms[k]
         return math.tanh(nearest)
     target, product = 1.0 if condition == Condition.UNIT else -1.0, 1.0
-    for k in range(len(floquet.real) - 1):
+    for k in range(floquet.count):
         real, imaginary = floquet.real[k], floquet.imaginary[k]
         distance = math.hypot(real - target, imaginary) if imaginary else real - target
         product *= distance / math.sqrt(1.0 + real * real + imaginary * imaginary) * math.sqrt(0.5)

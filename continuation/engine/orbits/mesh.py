@@ -5,6 +5,7 @@ import math
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.lanes import LANES, in_all_lanes, numbers
 from continuation.engine.orbits.field import evaluate
+from continuation.engine.orbits.forcing import pieces, resolve_forcing, round_pieces, set_phases
 from continuation.engine.orbits.gauss import (
     ERROR_CONSTANT,
     MONOMIALS,
@@ -63,6 +64,7 @@ def _resolve_fast_modes(collocation: Collocation, slot: int, block: int) -> None
     rivals the orbit's expansion is resolved. A faster one need only change by _FOLDS in all.
     """
     field, squares = collocation.field, in_all_lanes(0.0)
+    set_phases(collocation, block, 2)
     evaluate(field, collocation.values[slot, block], 2, 1)
     for i in range(field.size):
         for j in range(field.size):
@@ -85,12 +87,15 @@ def judge_mesh(collocation: Collocation, slot: int) -> float:
         after = j + 1 if j + 1 < intervals else 0
         error = ERROR_CONSTANT * _fifth_derivative(collocation, slot, j, after)
         slowing = abs(math.log(speeds[after] / speeds[j])) * 2.0 / (widths[j] + widths[after])
+        slowing = 0.0 if collocation.forced else slowing
         counts[j] = max((error / TOLERANCE) ** 0.2, slowing / _SPEED_CHANGE, _LEAST_INTERVALS)
     before = counts[intervals - 1]
     for j in range(intervals):
         counts[j], before = 0.5 * (counts[j] + before) * widths[j], counts[j]
-    # With two coordinates, Liouville's formula gives the one multiplier.
-    for block in range(collocation.blocks if collocation.field.size > 2 else 0):
+    if collocation.forced:
+        resolve_forcing(collocation)
+    # If there is only one multiplier, Liouville's formula gives it.
+    for block in range(collocation.blocks if collocation.floquet.count > 1 else 0):
         _resolve_fast_modes(collocation, slot, block)
     for j in range(intervals):
         counts[j] *= collocation.refinement
@@ -101,7 +106,7 @@ def judge_mesh(collocation: Collocation, slot: int) -> float:
 @entry
 def blocks_needed(collocation: Collocation) -> int:
     """After `judge_mesh`. There may not be room for so many."""
-    wanted = 0.0
+    wanted = float(pieces(collocation))
     for j in range(collocation.blocks * LANES):
         wanted += collocation.counts[j]
     return int(min(_SPARE_INTERVALS * wanted / LANES, 1e6)) + 1 if wanted > 0.0 else 1
@@ -176,15 +181,18 @@ def _interpolate(collocation: Collocation, first: int, slots: int, old: int, ori
 def remesh(collocation: Collocation, first: int, slots: int) -> None:
     """After `judge_mesh`: move so many slots from `first` on to a new mesh.
 
-    It starts where the orbit is fastest, so that the first node tells the phase.
+    It starts where the orbit is fastest, so that the first node tells the phase; or if it is
+    forced, at phase 0.
     """
     old, origin = collocation.blocks * LANES, 0
-    for j in range(old):
+    for j in range(0 if collocation.forced else old):
         if collocation.speeds[j] > collocation.speeds[origin]:
             origin = j
     for slot in range(slots):
         copy_slot(collocation, first + slot, BASIS + slot)
     collocation.blocks = min(blocks_needed(collocation), len(collocation.widths))
+    if collocation.forced:
+        round_pieces(collocation, old)
     _share_out(collocation, old, origin)
     _interpolate(collocation, first, slots, old, origin)
     find_waves(collocation)

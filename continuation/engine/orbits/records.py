@@ -41,6 +41,7 @@ class Field(Struct):
     pivots: Indices  # the states that are left out, since a conserved total gives them
     totals: Matrix  # coefficients of the coordinates' states, then the value
     varied: Indices
+    phase: int  # of a forced model: the parameter that holds the share of its period that is past
     x: LaneVector
     parameters: LaneVector
     directions: LaneMatrix
@@ -52,8 +53,9 @@ class Field(Struct):
 
 
 class Floquet(Struct):
-    """The multipliers but the trivial one, largest first."""
+    """The multipliers but the trivial one, largest first. A forced orbit has no trivial one."""
 
+    count: int
     flows: Matrix  # the unit vector along the orbit at each node
     first: Matrix
     basis: Matrix
@@ -69,6 +71,11 @@ class Collocation(Struct):
     field: Field
     floquet: Floquet
     unknowns: int  # how many of the constants are free
+    forced: bool  # then the period is a whole number, and the orbit starts at phase 0
+    breaks: Vector  # the phases, from 0 to 1, at which the mesh must have a node
+    knots: Vector  # those of the coarsest mesh that resolves the forcing
+    starts: LaneVector  # of the intervals, as shares of the period
+    least_harmonic: float  # keeps that coordinate smooth where an orbit may be constant
     blocks: int
     widths: LaneVector  # of the intervals, as shares of the period
     waves: LaneMatrix  # the first harmonic's cosine and sine at each sample
@@ -124,10 +131,9 @@ class Collocation(Struct):
     work_limit: float
 
 
-def _new_field(kernel_address: int, states: int, size: int, parameters: int) -> Field:
+def _new_field(states: int, size: int, parameters: int) -> Field:
     return Field(
         size=size,
-        kernel=kernel_address,
         states=zeros(size, dtype=np.int64),
         logarithmic=zeros(size, dtype=np.bool_),
         absent=zeros(size, dtype=np.bool_),
@@ -146,13 +152,13 @@ def _new_field(kernel_address: int, states: int, size: int, parameters: int) -> 
     )
 
 
-def new_collocation(kernel_address: int, states: int, size: int, parameters: int) -> Collocation:
+def new_collocation(states: int, size: int, parameters: int) -> Collocation:
     """For `size` of the model's `states`. Memory that is never written is never taken."""
     rows, columns = STAGES * size, size + MOST_CONSTANTS + 1
     room = min(_MOST_BLOCKS, _CONDENSED_ITEMS // (rows * columns))
     intervals, width = room * LANES, padded(2 * size + columns)
     return Collocation(
-        field=_new_field(kernel_address, states, size, parameters),
+        field=_new_field(states, size, parameters),
         floquet=Floquet(
             flows=zeros(intervals, size),
             factors=zeros(intervals * size, size),
@@ -160,6 +166,9 @@ def new_collocation(kernel_address: int, states: int, size: int, parameters: int
             **{name: zeros(size) for name in ("logarithms", "real", "imaginary")},
         ),
         widths=zeros(room, LANES),
+        starts=zeros(room, LANES),
+        breaks=zeros(0),
+        knots=zeros(0),
         waves=zeros(room, 2 * SAMPLES, LANES),
         values=zeros(_SLOTS, room, SAMPLES * size, LANES),
         constants=zeros(_SLOTS, MOST_CONSTANTS),

@@ -11,6 +11,8 @@ from continuation.engine.scaling import shifted
 
 # A coordinate that hardly moves is judged against this share of the one that moves most.
 _LEAST_RANGE = 1e-2
+# A forced orbit may not move at all, and is judged as if it moved so much.
+_FORCED_RANGE = 1.0
 
 
 @entry
@@ -52,7 +54,7 @@ def move(collocation: Collocation, slot: int, distance: float, floor: Vector) ->
 def weigh_coordinates(collocation: Collocation, slot: int) -> None:
     """Errors count against a coordinate's range; and in a logarithm, against 1 at most."""
     field, size, weights = collocation.field, collocation.field.size, collocation.weights
-    values, widest = collocation.values[slot], 0.0
+    values, widest = collocation.values[slot], _FORCED_RANGE if collocation.forced else 0.0
     for i in range(size):
         low, high = math.inf, -math.inf
         for block in range(collocation.blocks):

@@ -16,6 +16,7 @@ def summarise(collocation: Collocation) -> None:
     """Of the slot ORBIT. SPARE is left holding dx/du."""
     field, size, summary = collocation.field, collocation.field.size, collocation.summary
     orbit, stretches, squares = collocation.values[ORBIT], collocation.values[SPARE], 0.0
+    squares += collocation.least_harmonic**2
     for i in range(size):
         mean = cosine = sine = in_all_lanes(0.0)
         for block in range(collocation.blocks):
@@ -36,7 +37,10 @@ def summarise(collocation: Collocation) -> None:
 
 @kernel
 def summarise_change(collocation: Collocation, slot: int, floor: Vector, out: Vector) -> None:
-    """After `summarise`: the summary's change in local scale, and last, the shift of phase."""
+    """After `summarise`: the summary's change in local scale, and last, the shift of phase.
+
+    Forcing leaves the phase no freedom, so there the change of period takes its place.
+    """
     field, size, summary = collocation.field, collocation.field.size, collocation.summary
     change, stretches = collocation.values[slot], collocation.values[SPARE]
     harmonic, phase = 0.0, 0.0
@@ -61,4 +65,6 @@ def summarise_change(collocation: Collocation, slot: int, floor: Vector, out: Ve
     for k in range(collocation.unknowns):
         out[size + 1 + k] = collocation.constants[slot, k]
     out[size + 1] *= summary[size + 1] / local_scale(summary[size + 1], floor[size + 1])
-    out[len(out) - 1] = phase * summary[size + 1]
+    out[len(out) - 1] = (
+        collocation.constants[slot, 0] if collocation.forced else phase * summary[size + 1]
+    )

@@ -118,7 +118,7 @@ class Explorer {
       this.planeTab.refresh();
       if (reply.orbits_to_come) this.followOrbits();
       // Without this, the key would come and go while a slider is dragged.
-      else byId("app").classList.remove("has-orbits");
+      else byId("app").classList.toggle("has-orbits", reply.has_orbits);
     });
   }
 

@@ -10,7 +10,7 @@ from continuation.explorer.plots.canvas import FONT, Canvas, padded
 from continuation.explorer.plots.changes import Changes
 from continuation.explorer.readouts import orbit_tooltips, tooltips
 from continuation.output import palette
-from continuation.output.diagram_layout import WITH_ORBITS, Layout
+from continuation.output.diagram_layout import WITH_ORBITS, Layout, orbit_look
 from continuation.output.summary import apart, figure
 from continuation.output.views.orbits import by_kind
 from continuation.results.diagram import Branch, Diagram
@@ -214,7 +214,7 @@ class DiagramPlot:
                 (
                     layout.x(family)[stretch.rows],
                     self.height(heights[stretch.rows]),
-                    colour or (palette.STABLE_ORBIT if stretch.stable else palette.UNSTABLE_ORBIT),
+                    colour or orbit_look(family, stretch.stable)[1],
                     [] if stretch.stable else [3, 3],
                 )
                 for stretch in family.stretches()

@@ -19,11 +19,17 @@ def can_draw(result: Cycles) -> bool:
 
 
 def size(result: Cycles) -> tuple[float, float]:
-    return (9.6, 4.8) if result.cycles else (6.6, 5.2)
+    return (9.6, 4.8) if result.cycles and result.partner else (6.6, 5.2)
 
 
 def draw(result: Cycles, ax: Axes, title: str | None = None, legend: bool = True) -> None:
     """The phase plane is on `ax`, which gives up some of its place to the orbits in time."""
+    if result.partner is None:
+        _draw_in_time(result, ax)
+        style.set_title(ax, result.model.name if title is None else title)
+        if legend:
+            style.legend_below(ax)
+        return
     across, up = (style.symbol(result.model, name) for name in result._axes)
     entries = _draw_portrait(result, result.portrait, ax) if result.portrait else {}
     for cycle, look in zip(result, _looks(result), strict=True):
@@ -88,11 +94,11 @@ def _draw_portrait(result: Cycles, portrait: Portrait, ax: Axes) -> dict[str, An
 
 
 def _draw_in_time(result: Cycles, ax: Axes) -> None:
-    """Each orbit starts at its trough."""
+    """Each orbit starts at its trough, or with the seasons."""
     end = _PERIODS_SHOWN * max(each.period for each in result)
     for cycle, look in zip(result, _looks(result), strict=True):
         heights, repeats = cycle[result.state][:-1], min(int(end / cycle.period) + 2, _MOST_REPEATS)
-        times = cycle.time[:-1] - cycle.time[heights.argmin()]
+        times = cycle.time[:-1] - (0.0 if result.period else cycle.time[heights.argmin()])
         starts = cycle.period * np.arange(repeats)
         ax.plot((starts[:, None] + times).ravel(), np.tile(heights, repeats), **look)
     ax.set(xlim=(0.0, end), xlabel="time", ylabel=style.symbol(result.model, result.state))

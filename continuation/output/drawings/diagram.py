@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from continuation.output import palette, style
 from continuation.output.diagram_layout import Layout
-from continuation.output.drawings.orbits import add_period_panel, draw_extremes
+from continuation.output.drawings.orbits import add_period_panel, draw_extremes, has_period_panel
 from continuation.output.summary import apart, figure
 from continuation.results.diagram import Diagram
 
@@ -30,7 +30,7 @@ def can_draw(result: Diagram) -> bool:
 
 
 def size(result: Diagram) -> tuple[float, float] | None:
-    return (6.6, 6.6) if result.cycle_branches else None
+    return (6.6, 6.6) if has_period_panel(result) else (6.6, 5.0) if result.period else None
 
 
 def draw(

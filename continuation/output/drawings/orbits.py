@@ -7,8 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from continuation.output import palette, style
-from continuation.output.diagram_layout import Layout
+from continuation.output.diagram_layout import Layout, orbit_look
 from continuation.output.views.orbits import by_kind
+from continuation.results.diagram import Diagram
 from continuation.results.orbits import CycleBranch, row_of
 
 _MARKERS: dict[str, dict[str, Any]] = {
@@ -29,10 +30,11 @@ def _draw(layout: Layout, ax: Axes, heights: Any) -> dict[str, Any]:
     for branch in branches:
         for stretch in sorted(branch.stretches(), key=lambda each: not each.stable):
             for ys in heights(branch):
-                (entries[f"orbit, {'stable' if stretch.stable else 'unstable'}"],) = ax.plot(
+                name, colour = orbit_look(branch, stretch.stable)
+                (entries[f"{name}, {'stable' if stretch.stable else 'unstable'}"],) = ax.plot(
                     layout.x(branch)[stretch.rows],
                     ys[stretch.rows],
-                    color=palette.STABLE_ORBIT if stretch.stable else palette.UNSTABLE_ORBIT,
+                    color=colour,
                     linestyle="-" if stretch.stable else (0, (1, 1)),
                     linewidth=1.5,
                     zorder=3.3 + 0.1 * stretch.stable,
@@ -57,10 +59,15 @@ def _periods(branch: CycleBranch) -> list[np.ndarray]:
     return [branch.period]
 
 
+def has_period_panel(result: Diagram) -> bool:
+    """With seasons, a family's colour tells its period."""
+    return bool(result.cycle_branches) and not result.period
+
+
 def add_period_panel(layout: Layout, ax: Axes) -> Axes:
     """Under `ax`, which gives up some of its place. Returns the lowest axes."""
     branches, place = layout.result.cycle_branches, ax.get_subplotspec()
-    if not branches or place is None:
+    if not (branches and has_period_panel(layout.result)) or place is None:
         return ax
     grid = place.subgridspec(2, 1, height_ratios=(3, 1))
     ax.set_subplotspec(grid[0])

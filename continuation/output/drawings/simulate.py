@@ -1,6 +1,7 @@
 """Time courses: every state of one run, or one state of each run in a sweep."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -17,6 +18,13 @@ _LEGEND_ENTRIES = 20
 _DECADES_SHOWN = 12
 
 
+_EVENTS_DRAWN = 40
+
+
+def size(result: Simulation) -> tuple[float, float] | None:
+    return None if result.runs[0].r_effective is None else (6.6, 6.2)
+
+
 def draw(
     result: Simulation,
     ax: Axes,
@@ -24,8 +32,12 @@ def draw(
     title: str | None = None,
     legend: bool = True,
     log: bool = False,
+    effective: bool = True,
 ) -> None:
-    """`state` is one name or several; `log` makes their axis logarithmic."""
+    """`state` is one name or several; `log` makes their axis logarithmic.
+
+    With `effective`, a result that has the effective R shares its place with a panel for that.
+    """
     model, chosen = result.model, state or result.state or result.model.states
     names = [chosen] if isinstance(chosen, str) else list(chosen)
     curves = [(run, name, run[name]) for name in names for run in result.runs]
@@ -34,7 +46,7 @@ def draw(
     shades = ScalarMappable(Normalize(min(values), max(values)), colormaps["viridis"])
     colours = list(shades.to_rgba(np.array(values))) if graded else list(palette.SERIES)
     for k, (run, name, column) in enumerate(curves):
-        parts = [style.symbol(model, name)] if len(names) > 1 else []
+        parts = [style.symbol(model, name)] if len(names) > 1 or run.events else []
         if result.vary is not None:
             parts.append(f"{style.symbol(model, result.vary)} = {style.number(figure(run.value))}")
         ax.plot(
@@ -55,7 +67,36 @@ def draw(
     ax.set_ylabel(style.symbol(model, names[0]) if len(names) == 1 else "state")
     style.set_title(ax, model.name if title is None else title)
     style.tidy(ax)
+    handles = list(ax.lines)
+    shown = [ax, *(_add_effective_panel(result, ax, colours, graded) if effective else ())]
+    events = sorted({time for run in result.runs for time in run.events or ()})
+    for each in shown if len(events) <= _EVENTS_DRAWN else ():
+        look: Any = {"color": palette.GUIDE, "linewidth": 0.6, "linestyle": ":", "label": "event"}
+        lines = [each.axvline(time, zorder=1, **look) for time in events]
+        handles += lines[:1] if each is ax else []
     if legend and graded:
-        ax.figure.colorbar(shades, ax=ax, label=style.symbol(model, str(result.vary)))
-    elif legend and (len(curves) > 1 or result.vary) and len(curves) <= _LEGEND_ENTRIES:
-        style.legend_below(ax, columns=5 if result.vary is None else 4)
+        ax.figure.colorbar(shades, ax=shown, label=style.symbol(model, str(result.vary)))
+    elif legend and (len(handles) > 1 or result.vary) and len(curves) <= _LEGEND_ENTRIES:
+        style.legend_below(shown[-1], handles, columns=5 if result.vary is None else 4)
+
+
+def _add_effective_panel(
+    result: Simulation, ax: Axes, colours: Sequence[Any], graded: bool
+) -> list[Axes]:
+    place = ax.get_subplotspec()
+    if result.runs[0].r_effective is None or place is None:
+        return []
+    grid = place.subgridspec(2, 1, height_ratios=(5, 2))
+    ax.set_subplotspec(grid[0])
+    panel = ax.figure.add_subplot(grid[1], sharex=ax)
+    for k, run in enumerate(result.runs):
+        colour = palette.BLACK if result.vary is None else colours[k % len(colours)]
+        dashes = "-" if graded else _DASHES[k % len(_DASHES)]
+        panel.plot(result.time, np.array(run.r_effective), color=colour, linestyle=dashes)
+    panel.axhline(1.0, color=palette.GUIDE, linewidth=0.9, linestyle="--", zorder=1)
+    panel.margins(x=0)
+    panel.set(xlabel=ax.get_xlabel(), ylabel="effective $R$", ylim=(0.0, None))
+    style.tidy(panel)
+    ax.set_xlabel("")
+    ax.tick_params(labelbottom=False)
+    return [panel]

@@ -22,12 +22,16 @@ def _row(cycle: Cycle, state: str) -> list[str]:
 
 def _verdict(result: Cycles) -> str:
     stable = sum(each.stable for each in result)
-    noun = "periodic orbit" + "s" * (len(result) != 1)
+    noun = f"periodic {'solution' if result.period else 'orbit'}{'s' * (len(result) != 1)}"
     sentences = [
         f"Found {len(result)} {noun}, {stable} stable."
         if result.cycles
         else "Found no periodic orbit."
     ]
+    if result.period:
+        counts = sorted({round(each.period / result.period) for each in result if each.stable})
+        if longer := ", ".join(str(count) for count in counts if count > 1):
+            sentences.append(f"Stable subharmonics repeat after {longer} periods of the seasons.")
     if rests := sum(each.stable for each in result.equilibria):
         sentences.append(f"{rests} {'equilibrium is' if rests == 1 else 'equilibria are'} stable.")
     if stable + rests > 1:

@@ -5,6 +5,7 @@ import numpy as np
 from continuation.output.summary import Summary, Table, apart, figure, joined, named_columns
 from continuation.output.views import orbits as orbits_view
 from continuation.output.views import r0 as r0_view
+from continuation.output.views import seasons as seasons_view
 from continuation.results.base import Columns
 from continuation.results.diagram import Branch, Diagram, Interval, OutsidePoint, SpecialPoint
 
@@ -90,6 +91,9 @@ def _verdict(result: Diagram) -> str:
     if result.r0 is None:
         counts = (_count(len(result.folds), "fold"), _count(len(result.hopfs), "Hopf point"))
         found = f"{', '.join(counts)} and {_count(len(result.branch_points), 'branch point')}"
+        if result.period:
+            folds, doublings = len(result.cycle_folds or ()), len(result.period_doublings or ())
+            found = f"{_count(folds, 'fold')} and {_count(doublings, 'period doubling')}"
         sentences = [r0_view.NO_R0] * bool(result.model.infected) + [f"This window holds {found}."]
     else:
         sentences = [r0_view.direction_sentence(result), *_persistence(result)]
@@ -97,7 +101,7 @@ def _verdict(result: Diagram) -> str:
             sentences.append(
                 f"Oscillations start or stop at {_count(len(result.hopfs), 'Hopf point')}."
             )
-    sentences += orbits_view.sentences(result)
+    sentences += (seasons_view if result.period else orbits_view).sentences(result)
     if shared := coexistence(result):
         counting = "" if shared == result.bistable else ", counting stable orbits"
         sentences.append(f"The model is bistable for {intervals_text(result)}{counting}.")
@@ -179,6 +183,8 @@ def columns(result: Diagram) -> Columns:
         sizes = {"r0": curves.r0, "final_size": curves.final_size, "peak": curves.peak}
         present = [(name, column) for name, column in sizes.items() if column is not None]
         return named_columns(present, [(str(result.vary), curves.parameter)])
+    if result.period:
+        return orbits_view.columns(result)
     branches = result.branches
     lengths = [len(branch) for branch in branches]
     own = {

@@ -23,7 +23,7 @@ REASONS = {
     "step_limit": "WORK LIMIT",
     "no_convergence": "FAILED TO CONVERGE",
 }
-_SPANS_LISTED = 4
+_SPANS_LISTED, _NEARLY_ZERO = 4, 1e-6
 
 
 def by_kind(result: Diagram) -> dict[str, tuple[CyclePoint, ...] | tuple[Homoclinic, ...]]:
@@ -83,18 +83,26 @@ def _stable_spans(branches: Iterable[CycleBranch], on_r0: bool) -> list[tuple[fl
     return [(low, high) for low, high in spans if high - low > 1e-9 * abs(high)]
 
 
+def spans_text(result: Diagram, branches: Iterable[CycleBranch]) -> str:
+    """Where any of them is stable; empty for nowhere."""
+    on_r0 = result.axis == "R0"
+    name, spans = "R0" if on_r0 else result.vary, _stable_spans(branches, on_r0)
+    if result.window and result.window[0] == 0.0 and not on_r0:
+        # A family is stepped in the parameter's logarithm, and so stops just short of zero.
+        spans = [(low * (low > _NEARLY_ZERO * result.window[1]), high) for low, high in spans]
+    texts = [f" < {name} < ".join(apart(span, 5)) for span in spans[:_SPANS_LISTED]]
+    if len(spans) > _SPANS_LISTED:
+        texts.append(f"in {len(spans) - _SPANS_LISTED} more ranges")
+    return " and ".join(texts)
+
+
 def sentences(result: Diagram) -> list[str]:
     if not result.cycles_followed:
         return ["Periodic orbits were not followed, and are not counted."] * bool(result.hopfs)
-    on_r0, branches = result.axis == "R0", result.cycle_branches or ()
-    name, texts = "R0" if on_r0 else result.vary, []
-    for span in (spans := _stable_spans(branches, on_r0))[:_SPANS_LISTED]:
-        texts.append(f" < {name} < ".join(apart(span, 5)))
-    if len(spans) > _SPANS_LISTED:
-        texts.append(f"in {len(spans) - _SPANS_LISTED} more ranges")
-    if not spans:
+    branches = result.cycle_branches or ()
+    if not (spans := spans_text(result, branches)):
         return ["None of the periodic orbits is stable."] * bool(branches)
-    return [f"There is a stable oscillation for {' and '.join(texts)}.", *_persistence(result)]
+    return [f"There is a stable oscillation for {spans}.", *_persistence(result)]
 
 
 def _least_stable_r0(branches: Iterable[Branch | CycleBranch]) -> tuple[float, float]:

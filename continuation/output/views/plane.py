@@ -65,8 +65,9 @@ def place_text(result: Plane, point: PlanePoint) -> str:
 def _verdict(result: Plane) -> str:
     names = list(dict.fromkeys(map(region_label, result.regions)))
     if all(curve.kind == "direction_boundary" for curve in result.curves):
+        kinds = "threshold" if result.period else "threshold, fold or Hopf"
         sentences = [
-            "No threshold, fold or Hopf curve crosses this plane: all of it is one region "
+            f"No {kinds} curve crosses this plane: all of it is one region "
             f"({', '.join(names)}). Widen the ranges to see more."
         ]
     else:

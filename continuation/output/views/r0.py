@@ -1,6 +1,7 @@
 """R0 and its threshold, in words and columns."""
 
 from continuation.output.summary import Summary, Table, apart, assignments, figure
+from continuation.output.views import seasons as seasons_view
 from continuation.results.base import Columns
 from continuation.results.threshold import R0Result
 
@@ -14,6 +15,8 @@ def facts(result: R0Result) -> list[tuple[str, str]]:
     if result.disease_free is None:
         return []
     rows = [("R0", figure(result.r0)), ("Disease-free state", assignments(result.disease_free))]
+    if result.disease_free_orbit:
+        rows = seasons_view.facts(result, result.disease_free_orbit)
     if result.growth_rate is not None:
         rows.append(("Growth rate without infection", figure(result.growth_rate)))
     outbreak = {
@@ -93,8 +96,8 @@ def r0_sentence(result: R0Result) -> str:
 
 
 def reading_sentences(result: R0Result) -> list[str]:
-    """What there is to say of an outbreak, of several disease-free states, and of strains."""
-    sentences = []
+    """What there is to say of seasons, an outbreak, several disease-free states, and strains."""
+    sentences = seasons_view.averaging_sentences(result)
     if result.final_size is not None:
         sentences.append(
             f"This outbreak infects {figure(100 * result.final_size, 4)}% of the population, and "
@@ -123,6 +126,7 @@ def summary(result: R0Result) -> Summary:
 
 
 def columns(result: R0Result) -> Columns:
-    names = ("r0", "vary", "threshold", "direction", "a", "b")
+    names: tuple[str, ...] = ("r0", "vary", "threshold", "direction", "a", "b")
+    names += ("r0_averaged", "period") if result.period else ()
     formulas = ("formula", "latex") if result.formula else ()
     return {name: [getattr(result, name)] for name in (*names, *formulas)}

@@ -4,9 +4,22 @@ from typing import Any
 
 import numpy as np
 
-from continuation.output.summary import Summary, Table, assignments, figure, named_columns
+from continuation.output.summary import Summary, Table, assignments, figure, joined, named_columns
 from continuation.results.base import Columns
-from continuation.results.simulation import Simulation
+from continuation.results.simulation import Run, Simulation
+
+_EVENTS_LISTED = 8
+
+
+def _time_facts(run: Run, end: str) -> list[tuple[str, str]]:
+    facts = []
+    if run.r_effective is not None:
+        first, last = map(figure, run.r_effective[[0, -1]])
+        facts.append(("Effective R", f"{first} at first, {last} {end}"))
+    if events := run.events:
+        more = f" and {len(events) - _EVENTS_LISTED} more" * (len(events) > _EVENTS_LISTED)
+        facts.append(("Events", f"at t = {', '.join(map(figure, events[:_EVENTS_LISTED]))}{more}"))
+    return facts
 
 
 def summary(result: Simulation) -> Summary:
@@ -16,7 +29,8 @@ def summary(result: Simulation) -> Summary:
         columns = (model.initial, run.final, run.peak, run.peak_time)
         rows = [[name, *(figure(each[name]) for each in columns)] for name in model.states]
         table = Table(["State", "initial", end, "peak", "peak at t"], rows)
-        return Summary(model.name, [], f"{end.capitalize()}: {assignments(run.final)}.", [table])
+        verdict = f"{end.capitalize()}: {assignments(run.final)}."
+        return Summary(model.name, _time_facts(run, end), verdict, [table])
     state = str(result.state)
     rows = [
         [figure(run.value), *(figure(each[state]) for each in (run.final, run.peak, run.peak_time))]
@@ -38,7 +52,10 @@ def columns(result: Simulation) -> Columns:
     if result.vary is not None:
         values = np.array([run.value for run in result.runs])
         users.insert(0, (result.vary, np.repeat(values, len(result.time))))
-    return named_columns([("time", np.tile(result.time, len(result.runs)))], users)
+    own = [("time", np.tile(result.time, len(result.runs)))]
+    if result.runs[0].r_effective is not None:
+        own.append(("r_effective", joined(run.r_effective for run in result.runs)))
+    return named_columns(own, users)
 
 
 def json_extras(result: Simulation) -> dict[str, Any]:

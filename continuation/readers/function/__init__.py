@@ -15,8 +15,9 @@ from continuation.errors import InputError, at, quoted, unknown
 from continuation.readers import fields
 from continuation.readers.description import Description
 from continuation.readers.fields import Parameter
-from continuation.readers.formulas import EXPLICIT_TIME, evaluate
-from continuation.readers.function.tracing import TIME, Traced, node_of, traced_array
+from continuation.readers.formulas import TIME, evaluate, time_name
+from continuation.readers.function.paths import over_all_paths
+from continuation.readers.function.tracing import Traced, node_of, traced_array
 
 # The trace is checked with states of each of these sizes.
 _STATE_SCALES = (0.01, 0.1, 1.0, 1.0, 10.0, 1000.0)
@@ -37,15 +38,18 @@ def read_function(
     parameter_nodes = [graph.variable(graph.PARAMETER, i) for i in range(len(scalars))]
     with at(f"function {quoted(getattr(rhs, '__name__', 'rhs'))}"):
         call = _caller(rhs, shapes)
-        traced = call(Traced(TIME), state_nodes, parameter_nodes, traced_array)
-        if len(traced) != len(names):
-            raise InputError(f"returns {len(traced)} value(s) for {len(names)} state(s)")
-        with at("its result"):
-            rates = [node_of(rate) for rate in traced]
-        if TIME in graph.ordered(rates):
-            raise InputError(EXPLICIT_TIME)
+
+        def trace() -> list[Node]:
+            traced = call(Traced(TIME), state_nodes, parameter_nodes, traced_array)
+            if len(traced) != len(names):
+                raise InputError(f"returns {len(traced)} value(s) for {len(names)} state(s)")
+            with at("its result"):
+                return [node_of(rate) for rate in traced]
+
+        rates = over_all_paths(trace)
         _check(call, rates, state_nodes, dict(zip(parameter_nodes, scalars.values(), strict=True)))
     labels = dict(zip([*state_nodes, *parameter_nodes], [*names, *scalars], strict=True))
+    labels[TIME] = time_name([*names, *scalars], rates)
     texts, definitions = to_definitions(rates, labels)
     equations = dict(zip(names, texts, strict=True))
     return Description(equations=equations, definitions=definitions, parameters=scalars)
@@ -123,7 +127,8 @@ def _check(
         y = (scale * random.uniform(0.1, 1, len(states))).tolist()
         values = [(each.value or 0.1) * random.uniform(0.8, 1) for each in parameters.values()]
         inputs = dict(zip([*states, *parameters], [*y, *values], strict=True))
-        actual = call(random.uniform(0, 100), y, values, lambda v, shape: np.reshape(v, shape)[()])
+        inputs[TIME] = time = random.uniform(0, 100) * scale
+        actual = call(time, y, values, lambda v, shape: np.reshape(v, shape)[()])
         traced, size = evaluate(rates, inputs), evaluate(sizes, inputs)
         if len(actual) != len(rates) or any(
             isinstance(a, Traced) or abs(a - b) > _TOLERANCE * s

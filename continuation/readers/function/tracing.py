@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from numbers import Real
 from typing import Any, NoReturn
 
@@ -10,9 +11,9 @@ import numpy as np
 from continuation.equations import graph
 from continuation.equations.graph import Node
 from continuation.errors import InputError, quoted
-from continuation.readers.formulas import EXPLICIT_TIME, SMOOTH_FUNCTIONS, operate
-
-TIME = graph.variable("time", 0)
+from continuation.readers.conditions import in_time
+from continuation.readers.formulas import SMOOTH_FUNCTIONS, TIME, operate
+from continuation.readers.function.paths import decide
 
 
 def node_of(value: object) -> Node:
@@ -27,6 +28,49 @@ def node_of(value: object) -> Node:
 
 def _operation(op: str) -> Callable[..., "Traced"]:
     return lambda *args: Traced(operate(op, [node_of(arg) for arg in args]))
+
+
+_BRANCHES = (
+    "branches on a state or a parameter; instead of `if`, `max`, `min` or `np.where`, use "
+    "`np.maximum` and `np.minimum`, on single values or on slices of `y`"
+)
+_WHOLE = (
+    "a traced value is used as a whole number; take a count or an index out of `parameters`, and "
+    "give it as the argument's default. For a table in time, use `np.interp` or conditions"
+)
+
+
+def _timed(args: tuple[object, ...], otherwise: str) -> list[Node]:
+    """The nodes, which must depend on time and on no state."""
+    nodes = [node_of(arg) for arg in args]
+    if any(node.has_state for node in nodes) or TIME not in graph.ordered(nodes):
+        raise InputError(otherwise)
+    return nodes
+
+
+def _of_time(op: str, otherwise: str = _BRANCHES, reflected: bool = False) -> Callable[..., Any]:
+    def function(*args: object) -> Any:
+        if any(np.ndim(arg) for arg in args):  # type: ignore[arg-type]
+            return NotImplemented
+        return Traced(in_time(op, _timed(args[::-1] if reflected else args, otherwise)))
+
+    return function
+
+
+def _interp(x: Any, xp: Any, fp: Any, period: float | None = None) -> Any:
+    knots, heights = np.array(xp, float), np.array(fp, object)
+    if period is not None:
+        order = np.argsort(knots % period)
+        knots, heights, x = (
+            knots[order] % period,
+            heights[order],
+            (x - min(knots % period)) % period,
+        )
+        knots, heights = np.append(knots - knots[0], period), np.append(heights, heights[:1])
+    ramps = (np.minimum(np.maximum((x - a) / (b - a), 0.0), 1.0) for a, b in pairwise(knots))
+    return sum(
+        (ramp * rise for ramp, rise in zip(ramps, np.diff(heights), strict=True)), heights[0]
+    )
 
 
 _UFUNCS: dict[str, Callable[..., Any]] = {
@@ -51,6 +95,13 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "log1p": lambda x: np.log(1 + x),
     "log2": lambda x: np.log(x) / math.log(2),
     "hypot": lambda x, y: np.sqrt(x * x + y * y),
+    **{name: _of_time(name, _WHOLE) for name in ("floor", "ceil")},
+    **{f"logical_{name}": _of_time(name) for name in ("and", "or", "not")},
+    "sign": _of_time("sign"),
+    "heaviside": lambda x, at_zero: (x > 0) + at_zero * (x == 0),
+    "remainder": lambda x, y: x % y,
+    "fmod": _of_time("rem", _WHOLE),
+    "floor_divide": lambda x, y: x // y,
     "clip": lambda x, low, high: np.minimum(np.maximum(x, low), high),
 }
 _FLOAT_NEEDED = (
@@ -121,30 +172,34 @@ class Traced:
             raise AttributeError(f"a traced number has no attribute {name!r}")
         return lambda *others: _UFUNCS[name](self, *others)
 
-    def _refuse(self, why: str, *others: object) -> NoReturn:
-        nodes = [each.node for each in (self, *others) if isinstance(each, Traced)]
-        raise InputError(EXPLICIT_TIME if TIME in graph.ordered(nodes) else why)
+    def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
+        if function is np.interp and len(args) == 3 and kwargs.keys() <= {"period"}:
+            return _interp(*args, **kwargs)
+        return np.empty(0).__array_function__(function, (np.ndarray,), args, kwargs)
 
-    def _branch(self, *others: object) -> NoReturn:
-        self._refuse(
-            "branches on a state or a parameter; instead of `if`, `max`, `min` or `np.where`, use "
-            "`np.maximum` and `np.minimum`, on single values or on slices of `y`",
-            *others,
-        )
+    __lt__, __le__, __gt__, __ge__ = map(_of_time, ("<", "<=", ">", ">="))
+    __eq__, __ne__ = _of_time("=="), _of_time("!=")
+    __and__ = __rand__ = _of_time("and")
+    __or__ = __ror__ = _of_time("or")
+    __invert__, __floor__, __ceil__ = _of_time("not"), _UFUNCS["floor"], _UFUNCS["ceil"]
+    __mod__, __rmod__ = _of_time("mod", _WHOLE), _of_time("mod", _WHOLE, True)
 
-    __lt__ = __le__ = __gt__ = __ge__ = __eq__ = __ne__ = __bool__ = _branch
+    def __floordiv__(self, other: object) -> Any:
+        return math.floor(self / other)
+
+    def __rfloordiv__(self, other: object) -> Any:
+        return math.floor(other / self)
+
+    def __bool__(self) -> bool:
+        return decide(_timed((self,), _BRANCHES)[0])
 
     def __float__(self) -> NoReturn:
-        self._refuse(_FLOAT_NEEDED)
+        raise InputError(_FLOAT_NEEDED)
 
     def _whole(self, *others: object) -> NoReturn:
-        self._refuse(
-            "a traced value is used as a whole number; take a count or an index out of "
-            "`parameters`, and give it as the argument's default",
-            *others,
-        )
+        raise InputError(_WHOLE)
 
-    __index__ = __int__ = __round__ = __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = _whole
+    __index__ = __int__ = __round__ = _whole
 
 
 def traced_array(nodes: list[Node], shape: tuple[int, ...]) -> Any:

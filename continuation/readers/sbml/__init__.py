@@ -6,9 +6,9 @@ from typing import Any
 
 from continuation.errors import InputError, at, quoted
 from continuation.readers import fields
-from continuation.readers.assembly import Assembly, Source
+from continuation.readers.assembly import Assembly, EventSource, Source
 from continuation.readers.description import Description
-from continuation.readers.formulas import EVENT, NOISE, Formula
+from continuation.readers.formulas import DELAY, NOISE, Formula
 from continuation.readers.sbml.core import RANDOM_FUNCTION
 from continuation.readers.sbml.document import read_document
 from continuation.readers.sbml.mathml import formula_of
@@ -19,8 +19,6 @@ _NO_VALUE = ("refuse", "has no value; give it one in the file")
 def read_sbml(text: str) -> Description:
     document = read_document(text)
     model = document.getModel()
-    for event in model.getListOfEvents():
-        raise InputError(f"{_place(event, 'event')}: {EVENT}")
     return replace(_Reader(model).assemble().description(), description=model.getName())
 
 
@@ -38,6 +36,8 @@ class _Reader:
         self.changes: dict[str, list[Formula]] = {}
         assigned = {rule.getVariable() for rule in model.getListOfRules()}
         assigned |= {each.getSymbol() for each in model.getListOfInitialAssignments()}
+        for event in model.getListOfEvents():
+            assigned |= {each.getVariable() for each in event.getListOfEventAssignments()}
         # Most epidemic models sit in a compartment of size 1, which would only clutter them.
         self.inlined: dict[str, Formula] = {
             each.getId(): 1.0
@@ -60,6 +60,7 @@ class _Reader:
         for species in self.model.getListOfSpecies():
             self._species_rate(species)
         self.assembly.rates |= self.ruled
+        self._events()
         self._refuse_assigned_sizes()
         for name in self.inlined:
             del self.quantities[name]
@@ -166,6 +167,36 @@ class _Reader:
                 ruled = replace(source, formula=self._formula(rule), place=place, at_start=False)
                 (self.ruled if rule.isRate() else self.quantities)[name] = ruled
 
+    def _events(self) -> None:
+        """Those of one instant happen in the order of their priorities."""
+        live = [e for e in self.model.getListOfEvents() if e.isSetTrigger()]
+        for event in sorted(live, key=lambda each: -self._number(each.getPriority(), each)):
+            place, trigger = _place(event, "event"), event.getTrigger()
+            changes = [
+                (self._event_target(each.getVariable(), place), Source(self._formula(each), place))
+                for each in event.getListOfEventAssignments()
+                if each.isSetMath()
+            ]
+            test = self._formula(trigger) if trigger.isSetMath() else 0.0
+            if event.isSetDelay() and event.getDelay().isSetMath():
+                # The test is what is refused, so that an event without effect may have a delay.
+                test = ("if", self._formula(event.getDelay()), ("refuse", DELAY), test)
+            source = EventSource(Source(test, place), changes, not trigger.getInitialValue())
+            self.assembly.events.append(source)
+
+    def _number(self, priority: Any, event: Any) -> float:
+        value = self._formula(priority) if priority and priority.isSetMath() else 0.0
+        if not isinstance(value, float):
+            raise InputError(f"{_place(event, 'event')}: its priority must be a plain number")
+        return value
+
+    def _event_target(self, name: str, place: str) -> str:
+        if not self._target(name, place).at_start:
+            raise InputError(f"{place}: it sets {quoted(name)}, which a rule sets too; keep one")
+        if self.model.getCompartment(name) is not None:
+            raise InputError(f"{place}: an event that resizes a compartment is not supported")
+        return name
+
     def _target(self, name: str, place: str) -> Source:
         if name not in self.quantities:
             raise InputError(f"{place}: nothing with this id is declared")
@@ -203,5 +234,5 @@ class _Reader:
             if size not in self.ruled and self.assembly.varies(size):
                 raise InputError(
                     f"{self.quantities[size].place}: a compartment whose size follows the states "
-                    f"is supported for amounts only, and {quoted(name)} is a concentration"
+                    f"or time is supported for amounts only, and {quoted(name)} is a concentration"
                 )

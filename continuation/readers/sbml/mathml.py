@@ -8,7 +8,7 @@ from typing import Any
 import libsbml
 
 from continuation.errors import quoted
-from continuation.readers.formulas import DELAY, OF_CONSTANTS, SMOOTH_FUNCTIONS, Formula
+from continuation.readers.formulas import DELAY, OF_CONSTANTS, SMOOTH_FUNCTIONS, UNCOVERED, Formula
 
 _CONSTANTS: dict[int, Formula] = {
     libsbml.AST_CONSTANT_E: math.e,
@@ -78,8 +78,7 @@ def _operands(node: Any) -> list[Any]:
 
 def _function(name: str, args: list[Formula]) -> Formula:
     if name == "piecewise":
-        uncovered = ("refuse", "no piece of the piecewise applies, and it has no `otherwise`")
-        result = args[-1] if len(args) % 2 else uncovered
+        result = args[-1] if len(args) % 2 else UNCOVERED
         for value, test in reversed(list(zip(args[::2], args[1::2], strict=False))):
             result = ("if", test, value, result)
         return result

@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 from continuation.equations.parser import NAME, NUMBER
-from continuation.errors import InputError, at, quoted
+from continuation.errors import InputError, at, quoted, unknown
 from continuation.readers import fields
-from continuation.readers.assembly import Assembly, Source
+from continuation.readers.assembly import Assembly, EventSource, Source
 from continuation.readers.description import Description
-from continuation.readers.formulas import DELAY, EVENT, NOISE
+from continuation.readers.formulas import DELAY, NOISE
+from continuation.readers.xpp.events import AT_ZERO, is_exact, read_event
 from continuation.readers.xpp.expressions import Vocabulary, parse_formula
 from continuation.readers.xpp.lines import INTEGRAL, Statement, statements, swallowed_lines
 from continuation.readers.xpp.order import lagging, refuse_unset_values
@@ -34,7 +35,6 @@ _INITIAL_FORMULA = (
 _SPACED_VALUE = "XPPAUT 6.11 reads a value as 0 if a space precedes it; epifold reads the value"
 # XPPAUT knows a directive by its first letters.
 _REFUSED = {
-    "g": f"`global`: {EVENT}",
     "w": f"`wiener` {NOISE}",
     "ma": f"`markov` {NOISE}",
     "v": f"`volterra` {DELAY}",
@@ -95,6 +95,7 @@ class _File:
         self.tables: list[_Declaration] = []
         self.initial: list[_Declaration] = []
         self.array_initial: list[_Declaration] = []
+        self.events: list[_Declaration] = []
         self.sets: dict[str, str] = {}
         # Where the file is read as it is meant, and not as XPPAUT 6.11 reads it.
         self.differences: dict[str, list[str]] = {}
@@ -132,6 +133,8 @@ class _File:
             self.constants += [""] * len(_ITEM.findall(statement.comment))
         elif word.startswith("i"):
             self.initial += [_Declaration(name, value, line) for name, value in _numbers(rest)]
+        elif word.startswith("g"):
+            self.events.append(_Declaration("`global`", rest, line))
         elif word.startswith("se"):
             title, _, settings = rest.partition("{")
             self.sets[title.strip()] = settings.rstrip("} ")
@@ -217,7 +220,26 @@ class _File:
                     f"line {each.line}: {quoted(each.name)} has an initial value but no equation"
                 )
             assembly.quantities[state] = self._source("initial value of", each, at_start=True)
+        assembly.events = [self._event(each) for each in self.events]
         return assembly
+
+    def _event(self, event: _Declaration) -> EventSource:
+        targets = [each.name for kind in ("equation", "parameter") for each in self.declared[kind]]
+        place = f"line {event.line}, event {event.name}"
+
+        def source(text: str) -> Source:
+            return Source(parse_formula(text, self.vocabulary, {}), place)
+
+        def spelling(name: str) -> str:
+            if (declared := self.vocabulary.spellings.get(name.lower(), name)) not in targets:
+                raise InputError(unknown("state or parameter", name, targets))
+            return declared
+
+        with at(place):
+            found = read_event(event.text, place, source, spelling)
+        if is_exact(event.text) and found.trigger.formula != ("==", ("time",), 0.0):
+            self._differs(event.line, AT_ZERO)
+        return found
 
     def scenarios(self, parameters: Collection[str]) -> dict[str, dict[str, float]]:
         """The parameter values of each `set`, unless it gives one that cannot be honoured."""

@@ -1,6 +1,6 @@
 """Every family of orbits that is connected to a Hopf point, each traced once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum
 
@@ -56,23 +56,32 @@ class Families:
         singular: SingularPoints,
     ) -> None:
         self._problem, self._window, self._singular = problem, window, singular
+        self._span = window
         self._floor = problem.limits.floor.item(-1)
         self.found: list[Family] = []
         self.unfinished: list[Unfinished] = []
-        self._waiting = list(filter(None, (hopf_birth(problem, x) for x in hopfs)))
         self._work = self._numbers = 0.0
         # A family that nears a threshold may yet turn back to a Hopf point beside it.
         values = (x.item(-1) for x in singular.crossings)
         self._thresholds = np.array(
             [v for v in values if all(abs(x[-1] - v) > _BESIDE * abs(v) for x in hopfs)], float
         )
+        self.follow(filter(None, (hopf_birth(problem, x) for x in hopfs)))
+
+    def follow(self, births: Iterable[Birth]) -> None:
+        """These, and all that branch off them."""
+        self._waiting = list(births)
         while self._waiting:
             self._waiting.sort(
-                key=lambda each: (each.reason != "hopf", not window.holds(each.value))
+                key=lambda each: (each.reason != "hopf", not self._window.holds(each.value))
             )
             birth = self._waiting.pop(0)
-            if not self._was_reached(birth) and (cause := self._obstacle() or self._follow(birth)):
+            is_new = self._wants(birth) and not self._was_reached(birth)
+            if is_new and (cause := self._obstacle() or self._follow(birth)):
                 self.unfinished.append(Unfinished(cause, birth.value, birth))
+
+    def _wants(self, birth: Birth) -> bool:
+        return True
 
     def _was_reached(self, birth: Birth) -> bool:
         """A family may end at a doubling of another that is found only later, or found again."""
@@ -127,7 +136,7 @@ class Families:
         return Shortfall.TOO_MANY if is_spent or len(self.found) >= _MOST_FAMILIES else None
 
     def _confine(self, solver: OrbitSolver, birth: Birth) -> None:
-        low, high = min(self._window.low, birth.value), max(self._window.high, birth.value)
+        low, high = min(self._span.low, birth.value), max(self._span.high, birth.value)
         if self._floor:
             width = max(high - low, abs(low), abs(high))
             near, far = ((low - k * width, high + k * width) for k in (_NEAR - 1, FAR))

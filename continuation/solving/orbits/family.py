@@ -32,6 +32,8 @@ class Family:
     offspring: list[Birth]
     end: Birth | Connection | None
     pivots: list[int]
+    start_reason: str
+    can_shrink: bool  # to an equilibrium, or to a shorter orbit
 
     @property
     def parameter(self) -> np.ndarray:
@@ -46,7 +48,8 @@ class Family:
         if self.end:
             return self.end.reason if isinstance(self.end, Birth) else "homoclinic"
         harmonics, ranges = self.summaries[:, -3], self.orbits.maximum - self.orbits.minimum
-        if self.stop != Stop.MET_BRANCH or harmonics[-1] > _VANISHING * harmonics.max():
+        has_vanished = self.can_shrink and harmonics[-1] <= _VANISHING * harmonics.max()
+        if self.stop != Stop.MET_BRANCH or not has_vanished:
             return self.stop.name.lower()
         has_shrunk = (ranges[:, -1] <= _VANISHING * ranges.max(axis=1)).all()
         return "hopf" if has_shrunk else "period_doubling"
@@ -98,7 +101,7 @@ def follow_family(
     end: Birth | Connection | None = None
     if stop == Stop.MET_BRANCH:
         end = _junction(solver, rows, others)
-    elif stop not in _NAMED:
+    elif stop not in _NAMED and not solver.collocation.forced:
         end = _connection(solver, rows, stop, singular)
     rows.read_events([each.value for each in (birth, end) if each])
     summaries, labels, stable = [rows.summaries], [rows.labels], [rows.stable]
@@ -118,4 +121,6 @@ def follow_family(
         offspring=rows.offspring,
         end=end,
         pivots=solver.field.pivots.tolist(),
+        start_reason=birth.reason,
+        can_shrink=not solver.collocation.least_harmonic,
     )

@@ -59,13 +59,17 @@ class Samples:
         time = np.append(self.time[:-1], self.time + self.period)
         return replace(self, time=time, states=np.hstack([self.states[:, :-1], self.states]))
 
-    def coarser(self, intervals: int) -> "Samples":
+    def at(self, nodes: np.ndarray) -> "Samples":
+        """On another mesh, along straight lines."""
+
         def states_at(time: np.ndarray) -> np.ndarray:
             return np.array([np.interp(time, self.time, each) for each in self.states])
 
-        places = np.linspace(0, len(self.time) - 1, intervals + 1)
-        nodes = np.interp(places, range(len(self.time)), self.time)
         return Samples.of(states_at, nodes, *self.parameters)
+
+    def coarser(self, intervals: int) -> "Samples":
+        places = np.linspace(0, len(self.time) - 1, intervals + 1)
+        return self.at(np.interp(places, range(len(self.time)), self.time))
 
     def resembles(self, other: "Samples", tolerance: float) -> bool:
         """In period and extremes, which do not depend on the phase."""

@@ -10,8 +10,9 @@ from continuation.compiler.lanes import LANES
 from continuation.engine.faces import enter_face
 from continuation.engine.orbits import floquet, mesh, pool
 from continuation.engine.orbits.condensation import condense
-from continuation.engine.orbits.corrector import correct_orbit, publish, solve_and_fit
+from continuation.engine.orbits.corrector import TOLERANCE, correct_orbit, publish, solve_and_fit
 from continuation.engine.orbits.gauss import SAMPLES
+from continuation.engine.orbits.newton import solve_orbit
 from continuation.engine.orbits.records import ORBIT, Collocation, Condition, new_collocation
 from continuation.engine.orbits.slots import weigh_coordinates
 from continuation.engine.orbits.summary import summarise
@@ -31,6 +32,7 @@ _WORK, _SHORT_STEPS = (1e9, 2e9), (40, 600)
 _ABSENT = 1e-9
 _KEPT_ITEMS = 200_000
 _ZERO_LOGARITHM = -800.0
+_LEAST_HARMONIC = 0.1
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,8 @@ class _Workspace:
 def _workspace(problem: Problem, size: int, parameters: int) -> _Workspace:
     key = (_Workspace, size, parameters)
     if key not in problem.extras:
-        kernel, count = problem.kernels.field_on_lanes, len(problem.system.parameters)
         coordinates = size + 1 + parameters
-        collocation = new_collocation(kernel, problem.size, size, count)
+        collocation = new_collocation(problem.size, size, len(problem.system.parameters))
         solver = new_solver(Equations(coordinates, 0, 0, 0))
         solver.corrector, solver.context = address_of(correct_orbit), collocation._address
         problem.extras[key] = _Workspace(collocation, solver, new_track(coordinates, MOST_ORBITS))
@@ -72,6 +73,7 @@ class OrbitSolver:
         # Places in a summary, after the means.
         self.harmonic, self.period, self.parameter = size, size + 1, size + 2
         self._choose_coordinates(typical)
+        self._set_forcing(typical)
         self.field.varied[: len(varied)] = varied
         self.field.parameters[:] = problem.system.parameters[:, None]
         self.field.directions.fill(0.0)
@@ -87,6 +89,19 @@ class OrbitSolver:
         enter_face(self.solver, self.solver.start.x, False)
         self.solver.face.groups = Condition.VALUE + 1 if len(varied) == 1 else 0
 
+    def _set_forcing(self, typical: Samples) -> None:
+        collocation, forcing = self.collocation, self.problem.forcing
+        collocation.forced = forcing is not None
+        collocation.floquet.count = self.field.size - (forcing is None)
+        self.field.kernel = (forcing or self.problem).kernels.field_on_lanes
+        collocation.least_harmonic = _LEAST_HARMONIC * (
+            bool(forcing) and round(typical.period) == 1
+        )
+        if forcing:
+            mesh = forcing.season.mesh
+            self.field.phase = forcing.waves.phase.index
+            collocation.breaks, collocation.knots = mesh.breaks, mesh.knots
+
     def _choose_coordinates(self, typical: Samples) -> None:
         problem, field, means = self.problem, self.field, typical.means
         is_amount = amounts_of(problem)
@@ -97,18 +112,38 @@ class OrbitSolver:
         field.states[:], field.pivots[:] = np.flatnonzero(in_row < 0), np.flatnonzero(in_row >= 0)
         field.totals[:] = face.totals[in_row[field.pivots]][:, [*field.states, -1]]
         scale = np.where(is_amount, means, np.maximum(np.hypot(means, floor), typical.ranges))
-        scale[absent] = scale[~absent].min()
+        scale[absent] = 1.0 if absent.all() else scale[~absent].min()
         field.scale[:], field.absent[:] = scale[field.states], absent[field.states]
         field.logarithmic[:] = (is_amount & ~absent)[field.states]
+
+    def coordinates_of(self, states: np.ndarray) -> np.ndarray:
+        """Both have a row for each."""
+        field = self.field
+        u = states[field.states] / field.scale[:, None]
+        u[field.logarithmic] = np.fmax(np.log(u[field.logarithmic]), _ZERO_LOGARITHM)
+        u[field.absent] = 0.0
+        return u
+
+    def states_of(self, u: np.ndarray) -> np.ndarray:
+        field, states = self.field, np.zeros((self.problem.size, u.shape[1]))
+        own = field.scale[:, None] * np.where(field.logarithmic[:, None], np.exp(u), u)
+        states[field.states], states[field.pivots] = (
+            own,
+            field.totals[:, -1:] - field.totals[:, :-1] @ own,
+        )
+        return states
 
     def load(self, samples: Samples) -> None:
         """Make this the present orbit: as it is, or on fewer intervals if there is no room."""
         if len(samples.widths) > self.collocation.widths.size:
-            samples = samples.coarser(self.collocation.widths.size)
+            forcing, room = self.problem.forcing, self.collocation.widths.size
+            samples = (
+                samples.at(forcing.nodes(round(samples.period), room))
+                if forcing
+                else samples.coarser(room)
+            )
         collocation, field, blocks = self.collocation, self.field, len(samples.widths) // LANES
-        u = samples.states[field.states, :-1] / field.scale[:, None]
-        u[field.logarithmic] = np.fmax(np.log(u[field.logarithmic]), _ZERO_LOGARITHM)
-        u[field.absent] = 0.0
+        u = self.coordinates_of(samples.states[:, :-1])
         by_block = u.reshape(field.size, blocks, LANES, SAMPLES).transpose(1, 3, 0, 2)
         collocation.values[ORBIT, :blocks] = by_block.reshape(blocks, -1, LANES)
         collocation.widths[:blocks] = samples.widths.reshape(blocks, LANES)
@@ -140,7 +175,7 @@ class OrbitSolver:
     def multipliers(self) -> np.ndarray:
         """After solving: all but the trivial one, largest first."""
         found = self.collocation.floquet
-        return (found.real + 1j * found.imaginary)[:-1]
+        return (found.real + 1j * found.imaginary)[: found.count]
 
     def hold(self, place: int, value: float | None = None, sign: float = 1.0) -> None:
         """Solve from now on with this part of the summary fixed. It grows along `sign`."""
@@ -158,6 +193,10 @@ class OrbitSolver:
         is_solved = solve_and_fit(self.solver, self.collocation)
         self.collocation.refinement = 1.0
         return is_solved
+
+    def correct(self) -> bool:
+        """As `solve`, on the present mesh."""
+        return solve_orbit(self.solver, self.collocation, TOLERANCE)
 
     def find_multipliers(self) -> bool:
         """Of the present orbit as it is."""

@@ -16,6 +16,7 @@ from continuation.solving.sampling.outcomes import Outcomes, for_each_sample, wi
 from continuation.solving.threshold.disease_free import find_disease_free
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.structure.reduction import reduced
+from continuation.structure.seasons import season_of
 
 # A full search that fails takes up to a second, and a pass visits every open row.
 _FAILED_SEARCHES, _PASSES = 12, 40
@@ -27,6 +28,10 @@ _NEGATIVE = "R0 is negative, so a rate or a proportion is outside its meaningful
 
 def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
     """R0 for each row of `values`, with the new infections F of the model's own values."""
+    if season_of(model, names):
+        from continuation.solving.seasons.disease_free import seasonal_r0
+
+        return for_each_sample(model, names, values, lambda sample: seasonal_r0(sample, names))
     model = reduced(model, names)
     # The ends of a grid are often special values, such as zero.
     typical = [with_values(model, names, values[len(values) * k // 3]) for k in (1, 2)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from continuation.equations import graph
 from continuation.errors import InputError, NoDiseaseFreeState
-from continuation.results.threshold import DiseaseFreeState, Threshold
+from continuation.results.threshold import DiseaseFreeState, R0Result, Threshold
 from continuation.solving.branches.branch_set import BranchSet, Invasion
 from continuation.solving.branches.doubts import warn_of
 from continuation.solving.conservation import (
@@ -49,9 +49,9 @@ class DiseaseFreeBranch:
         self.thresholds: list[Threshold] = []
         self.principal: Threshold | None = None
         self.start, self.continuum = self.disease_free, own.continuum
-        self._moves = problem.system.varied in problem.reduction.parameters_without_infection
+        self.moves = problem.system.varied in problem.reduction.parameters_without_infection
         # Then the search at one value of the parameter holds for all.
-        self.is_only = found.is_only and not self._moves
+        self.is_only = found.is_only and not self.moves
         if problem.vary is not None:
             self._move_off_special_value(own, window)
             signed = window is not None and window.low < 0.0
@@ -112,7 +112,7 @@ class DiseaseFreeBranch:
         """Mostly the parameter moves no disease-free state, and R0 is a power of it."""
         reproduction, reduction = self.reproduction, self.problem.reduction
         is_simple = len(self._stable_states) == len(reduction.strains) == 1
-        if self._moves or self.continuum or not is_simple:
+        if self.moves or self.continuum or not is_simple:
             return False
         law = reproduction.find_power_law(self.reach.low, self.reach.high, self.start)
         if not (law and law.exponent and reproduction.matrices.signs_are_right):
@@ -147,6 +147,9 @@ class DiseaseFreeBranch:
             and not problem.has_infection(invasion.x)
         ]
         self.thresholds.sort(key=lambda each: each.parameter)
+        self.choose_principal()
+
+    def choose_principal(self) -> None:
         own, floor = self.start.item(-1), self.reach.floor
         self.principal = min(
             self.at_one,
@@ -174,6 +177,16 @@ class DiseaseFreeBranch:
         return twin
 
     @property
+    def key_values(self) -> list[float]:
+        return [self.problem.value, *(each.parameter for each in self.thresholds)]
+
+    @property
+    def sampled_values(self) -> np.ndarray:
+        """Of the parameter, close enough together to show how R0 rises and falls."""
+        track = self.problem.track
+        return np.unique(track.points[: track.count, -1])
+
+    @property
     def at_one(self) -> list[Threshold]:
         """The thresholds at which R0 is 1. At the others, a weaker strain invades."""
         return [each for each in self.thresholds if abs(each.r0 - 1.0) < AT_ONE]
@@ -199,6 +212,10 @@ class DiseaseFreeBranch:
             a=a,
             b=b,
         )
+
+    def with_seasons(self, result: R0Result) -> R0Result:
+        """With what only a seasonal model has."""
+        return result
 
     def alternatives(self) -> tuple[DiseaseFreeState, ...] | None:
         """The stable disease-free states, if there are several."""

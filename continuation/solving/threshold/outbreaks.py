@@ -10,13 +10,14 @@ from continuation.equations import graph
 from continuation.equations.vector_field import VectorField
 from continuation.errors import NumericsError
 from continuation.model.model import Model
-from continuation.solving.problem import pose
+from continuation.model.timing import Timing
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.next_generation import number_of
 from continuation.solving.time_course import Course, integrate
 from continuation.structure.effective import with_sums_frozen
 from continuation.structure.reading import Reading
 from continuation.structure.reduction import as_written
+from continuation.structure.seasons import Waves
 
 # An outbreak is over when every infected state is below this share of its peak.
 _OVER, _INVISIBLE = 1e-10, 1e-3
@@ -49,18 +50,19 @@ def own_outbreak(free_branch: DiseaseFreeBranch) -> OutbreakNumbers:
     return OutbreakNumbers(final_size, peak, effective)
 
 
-def one_outbreak(model: Model, state: str) -> tuple[Model, float]:
-    """The model with its first cases, and about how long they can be seen in a figure."""
-    with pose(model) as problem:
-        return OutbreakRunner(DiseaseFreeBranch(problem, state)).visible_run()
-
-
 @lru_cache(maxsize=16)
 def _with_a_count(reading: Reading) -> VectorField:
     """The equations as written, and one more that counts those who are ever infected."""
     written = reading.vector_field
     rates = [*written.rates, reading.outbreak.first_infections]
     return written.rewritten([*written.states, _EVER_INFECTED], rates)
+
+
+@lru_cache(maxsize=16)
+def _in_time(mean: VectorField, waves: Waves) -> Timing:
+    return Timing(
+        waves.timing.written.rewritten(list(mean.states), waves.in_time(mean.rates)), (), None
+    )
 
 
 class OutbreakRunner:
@@ -107,12 +109,17 @@ class OutbreakRunner:
     def _counting(self, model: Model) -> Model:
         twin = copy.copy(model)
         twin._vector_field = vector_field = _with_a_count(self._reading)
+        twin._timing = None
+        if forcing := self._problem.forcing:
+            twin._timing = _in_time(vector_field, forcing.waves)
+            twin._values = {name: model.parameters[name] for name in forcing.model.parameters}
         twin._equations = dict(model.equations) | {_EVER_INFECTED: ""}
         twin._initial = dict(zip(vector_field.states, self._start, strict=False))
         return twin
 
     def visible_run(self) -> tuple[Model, float]:
-        seeded = self._written.with_initial(
+        forcing = self._problem.forcing
+        seeded = (forcing.model if forcing else self._written).with_initial(
             **dict(zip(self._written.states, self._start, strict=True))
         )
         course = integrate(seeded, np.array([self._end]), partial(self._is_over, share=_INVISIBLE))

@@ -38,8 +38,7 @@ def window_for_r0(free_branch: DiseaseFreeBranch, low: float, high: float) -> Wi
 
 
 def _samples(free_branch: DiseaseFreeBranch) -> tuple[np.ndarray, np.ndarray]:
-    track = free_branch.problem.track
-    values = np.unique(track.points[: track.count, -1])
+    values = free_branch.sampled_values
     numbers = free_branch.reproduction.exactly(values)
     defined = ~np.isnan(numbers)
     return values[defined], numbers[defined]

@@ -4,8 +4,6 @@ from dataclasses import replace
 
 from continuation.model.model import Model
 from continuation.results.threshold import R0Result
-from continuation.solving import options
-from continuation.solving.problem import pose
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.outbreaks import own_outbreak
 from continuation.solving.threshold.strains import strains_of
@@ -37,12 +35,5 @@ def full_result(model: Model, free_branch: DiseaseFreeBranch) -> R0Result:
     strains, outbreak = strains_of(free_branch), own_outbreak(free_branch)
     result = threshold_result(model, free_branch)
     if strains or free_branch.continuum:
-        return replace(result, strains=strains, **vars(outbreak))
-    return result
-
-
-def threshold_only(model: Model, vary: str | None = None) -> R0Result:
-    with pose(model, vary or model.r0_parameter) as problem:
-        return threshold_result(
-            model, DiseaseFreeBranch(problem, options.state_name(problem.model))
-        )
+        result = replace(result, strains=strains, **vars(outbreak))
+    return free_branch.with_seasons(result)

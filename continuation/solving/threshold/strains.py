@@ -15,10 +15,10 @@ from continuation.structure.strains import StrainStates, absent_without
 
 
 def strains_of(free_branch: DiseaseFreeBranch) -> tuple[Strain, ...] | None:
-    """None for a model with only one."""
+    """None for a model with only one, and where the mean rates stand for seasons."""
     problem = free_branch.problem
     strains, names = problem.reduction.strains, problem.model.states
-    if len(strains) < 2:
+    if len(strains) < 2 or problem.forcing:
         return None
     invasions = [None] * len(strains) if free_branch.continuum else _invasions(problem)
     return tuple(

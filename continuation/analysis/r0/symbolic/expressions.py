@@ -53,6 +53,10 @@ class Equations:
             return exact(node.value)
         if not args:
             return (self.states if node.op == graph.STATE else self.parameters)[node.index]
+        if node.op in graph.JUMPS:
+            at_values = [graph.apply("floor", node.args[0] / node.args[-1]), node]
+            turns, value = graph.evaluate(at_values, [], self.task.values)
+            return args[0] - args[1] * exact(turns) if node.op == "mod" else exact(value)
         if node.op not in ("abs", "min", "max"):
             return (_OPERATIONS.get(node.op) or getattr(sympy, node.op))(*args)
         # The piece that holds at the disease-free state, with ties settled as in the kernels.

@@ -1,0 +1,148 @@
+"""Find every family of a seasonal diagram: the disease-free one, and those with infection."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from continuation.results.orbits import CycleBranch
+from continuation.solving.branches.branch_set import BranchSet
+from continuation.solving.orbits.samples import kind_of
+from continuation.solving.seasons.families import ForcedFamilies, invasion
+from continuation.solving.seasons.free_branch import SeasonalBranch
+from continuation.solving.seasons.posing import forcing_of, lifted, solved
+from continuation.solving.seasons.runs import fates, spread
+from continuation.solving.seasons.sweep import Station
+from continuation.solving.threshold.free_branch import AT_ONE
+from continuation.solving.window import Window
+
+# Where R0 falls, families are followed this factor beyond the threshold, for R0^c.
+_DOWN, _UP = 1e-6, 1e3
+_SHARES = (0.5, 0.15, 0.85)
+_POINTS, _PERIODS = 33, 200
+
+
+def trace_families(
+    means: BranchSet, window: Window, free_branch: SeasonalBranch | None, subharmonics: bool
+) -> ForcedFamilies:
+    """From the thresholds; then through what each branch of the `means` becomes with seasons."""
+    problem, seeds = means.problem, list(_seeds(means, window))
+    families = ForcedFamilies(problem, window, _span(window, free_branch), subharmonics)
+    families.follow(
+        [invasion(each) for each in (free_branch.onsets if free_branch else ()) if each]
+    )
+    for x in seeds:
+        if orbit := lifted(problem, x):
+            families.pass_through(orbit)
+    for value in _within(window, np.array(_SHARES)).tolist():
+        is_empty = not any(_is_stable_at(f.parameter, f.stable, value) for f in families.found)
+        if is_empty and not (free_branch and free_branch.reproduction.at(value) < 1.0):
+            near = min(seeds, key=lambda x: abs(x[-1] - value), default=None)
+            centre = (
+                near if near is not None else free_branch.start if free_branch else problem.initial
+            )
+            for guess in fates(
+                problem, spread(problem, centre[:-1], 8), value, 1, _PERIODS
+            ).guesses:
+                if orbit := solved(problem, guess):
+                    families.pass_through(orbit)
+    forcing, name = forcing_of(problem), str(problem.vary)
+    for family in families.found:
+        periods = [forcing.period_at({name: value}) for value in family.parameter.tolist()]
+        time = family.orbits.time * np.repeat(periods, np.diff(family.orbits.starts))
+        family.orbits = replace(family.orbits, time=time)
+    return families
+
+
+def _span(window: Window, free_branch: SeasonalBranch | None) -> Window:
+    principal = free_branch.principal if free_branch else None
+    if free_branch is None or principal is None or free_branch.reach.floor:
+        return window
+    low, high = min(window.low, principal.parameter), max(window.high, principal.parameter)
+    if (principal.b or 0.0) > 0.0:
+        return Window(min(low, _DOWN * principal.parameter), high)
+    return Window(low, max(high, _UP * principal.parameter))
+
+
+def _within(window: Window, shares: np.ndarray) -> np.ndarray:
+    if window.logarithmic and window.low > 0.0:
+        return window.low * (window.high / window.low) ** shares
+    return window.low + shares * (window.high - window.low)
+
+
+def _is_stable_at(values: np.ndarray, stable: np.ndarray, value: float) -> bool:
+    return bool((stable[1:] & ((values[1:] - value) * (values[:-1] - value) <= 0.0)).any())
+
+
+def _seeds(means: BranchSet, window: Window) -> Iterator[np.ndarray]:
+    problem = means.problem
+    for curve in means.curves:
+        points = problem.track.points[curve.rows]
+        points = points[
+            window.holds(points[:, -1]) & ~problem.domain.is_negative(points, problem.limits.floor)
+        ]
+        if len(points) > 2 and kind_of(problem, points.T) != "disease_free":
+            own = np.flatnonzero(points[:, -1] == problem.value).tolist()
+            rows = [*own, *(round(share * (len(points) - 1)) for share in _SHARES)]
+            yield from points[list(dict.fromkeys(rows))]
+
+
+def _stations(free_branch: SeasonalBranch, window: Window) -> list[tuple[float, Station | None]]:
+    """At the window's ends and the thresholds, and between them if the state moves."""
+    problem, reproduction = free_branch.problem, free_branch.reproduction
+    shares = np.linspace(0.0, 1.0, _POINTS)
+    between = _within(window, shares[1:-1]).tolist()
+    special = [problem.value, *(each.parameter for each in free_branch.thresholds)]
+    values = sorted({window.low, window.high, *between, *special})
+    if free_branch.moves or not reproduction.power_law:
+        return [(value, reproduction.sweep.at(value)) for value in values]
+    return [(v, replace(free_branch.own, numbers=(reproduction.at(v),))) for v in values]
+
+
+def _is_stable(station: Station) -> bool:
+    return station.is_stable and max(station.numbers) < 1.0 - AT_ONE
+
+
+def disease_free_stretches(
+    free_branch: SeasonalBranch, window: Window
+) -> Iterator[tuple[float, float]]:
+    stations = [(value, each) for value, each in _stations(free_branch, window) if each]
+    ends = [-np.inf, *(value for value, _ in stations[1:-1]), np.inf]
+    for k in {0, -1} if stations else ():
+        ends[k] = ends[k] if _is_stable(stations[k][1]) else stations[k][0]
+    for span, pair in zip(pairwise(ends), pairwise(stations), strict=False):
+        if any(_is_stable(each) for _, each in pair):
+            yield span
+
+
+def disease_free_family(free_branch: SeasonalBranch, window: Window) -> list[CycleBranch]:
+    """Empty if the window has too little of it."""
+    problem = free_branch.problem
+    inside = [each for each in _stations(free_branch, window) if window.holds(each[0])]
+    stations = {value: each for value, each in inside if each}
+    if missing := [value for value, each in inside if not each and value]:
+        problem.warn(
+            f"From {problem.vary} = {missing[0]:.6g} to {missing[-1]:.6g} there is no seasonal R0: "
+            "a rate is negative for part of the period, or no disease-free state was found."
+        )
+    if len(stations) < 2:
+        return []
+    orbits, names = [each.orbit for each in stations.values()], problem.model.states
+    return [
+        CycleBranch(
+            kind="disease_free",
+            cycles=1,
+            parameter=np.array([*stations]),
+            r0=np.array([max(each.numbers) for each in stations.values()]),
+            period=np.array([each.period for each in orbits]),
+            stable=np.array([*map(_is_stable, stations.values())]),
+            minimum={name: np.array([each.minimum[name] for each in orbits]) for name in names},
+            maximum={name: np.array([each.maximum[name] for each in orbits]) for name in names},
+            start_reason="left_window",
+            stop_reason="left_window",
+            orbit_starts=np.cumsum([0, *(len(each.time) for each in orbits)]),
+            orbit_time=np.concatenate([each.time for each in orbits]),
+            orbit_states={name: np.concatenate([each[name] for each in orbits]) for name in names},
+        )
+    ]

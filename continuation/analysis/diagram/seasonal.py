@@ -1,0 +1,153 @@
+"""A seasonal model's diagram, whose branches are all families of periodic solutions."""
+
+import numpy as np
+
+from continuation.analysis.diagram.axes import View, axis_of, choose_view, strain_axis
+from continuation.analysis.diagram.bistability import overlaps
+from continuation.analysis.diagram.critical_r0 import seasonal_critical_r0
+from continuation.analysis.diagram.epidemic import outbreak_diagram
+from continuation.analysis.diagram.findings import Findings, intervals, with_orbits
+from continuation.analysis.diagram.orbits import OrbitFindings
+from continuation.analysis.diagram.periodic_families import (
+    disease_free_family,
+    disease_free_stretches,
+    trace_families,
+)
+from continuation.analysis.diagram.request import Request
+from continuation.analysis.diagram.tracing import trace_branches
+from continuation.equations import graph
+from continuation.errors import EpifoldError, InputError, UndefinedR0
+from continuation.results.diagram import STRAIN, Diagram, OutsidePoint
+from continuation.solving.conservation import find_totals, hold_totals
+from continuation.solving.first_point import first_point
+from continuation.solving.orbits.special import DOUBLING, FOLD, TORUS
+from continuation.solving.problem import Problem
+from continuation.solving.seasons.families import ForcedFamilies
+from continuation.solving.seasons.free_branch import SeasonalBranch
+from continuation.solving.seasons.posing import forcing_of, require_totals_kept
+from continuation.solving.threshold.result import full_result
+from continuation.solving.window import Window
+from continuation.structure.seasons import season_of
+
+_KINDS = {FOLD: "fold", DOUBLING: "period doubling", TORUS: "torus bifurcation"}
+_SUBHARMONICS = (
+    "Subharmonics that no period doubling leads to, such as a cycle of three periods, are not in "
+    "the diagram. `cycles` looks for them at the model's own values."
+)
+
+
+def seasonal_diagram(problem: Problem, request: Request, state: str) -> Diagram:
+    try:
+        free_branch = SeasonalBranch(problem, state, request.window) if problem.epidemic else None
+    except UndefinedR0 as reason:
+        if request.r0_range or problem.reduction.reading.is_outbreak:
+            raise
+        cause, free_branch = str(reason).split(". ")[0], None
+        problem.note(f"{cause[0].upper()}{cause[1:]}. The axis is {request.vary}.")
+    if free_branch is None:
+        hold_totals(problem, find_totals(problem, for_any_value=True).always)
+        require_totals_kept(problem, without_infection=False)
+        return _findings(problem, request, None, request.window)[0].without_r0(
+            problem, request, state
+        )
+    view = choose_view(free_branch, request.window, request.r0_range, request.r0_axis)
+    if free_branch.continuum:
+        return outbreak_diagram(free_branch, request, view)
+    found, families = _findings(problem, request, free_branch, view.window)
+    critical = seasonal_critical_r0(free_branch, families.found)
+    return _diagram(free_branch, request, view, found, critical)
+
+
+def _diagram(
+    free_branch: SeasonalBranch,
+    request: Request,
+    view: View,
+    found: Findings,
+    critical: float | None,
+) -> Diagram:
+    axis = axis_of(view, Window(*found.window) if view.window is None else view.window)
+    return Diagram(
+        **vars(full_result(request.model, free_branch)),
+        **vars(found),
+        r0_critical=critical,
+        axis=axis,
+        strain_axis=strain_axis(view.free_branch, found.cycle_branches) if axis == STRAIN else None,
+        r0_range=view.r0_range,
+        max_step=request.max_step,
+    )
+
+
+def _findings(
+    problem: Problem, request: Request, free_branch: SeasonalBranch | None, window: Window | None
+) -> tuple[Findings, ForcedFamilies]:
+    """The mean rates' equilibria give the window if there is none, and seeds for the families."""
+    _require_steady_seasons(problem)
+    thresholds = free_branch.thresholds if free_branch else []
+    start = free_branch.start if free_branch else None
+    if not problem.epidemic:
+        start = first_point(problem, [problem.value])
+    warnings = list(problem.warnings)
+    key_values = free_branch.key_values if free_branch else [problem.value]
+    means, window = trace_branches(problem, start, key_values, window)
+    problem.warnings[:] = warnings
+    families = trace_families(means, window, free_branch, request.cycles)
+    reproduction = free_branch.reproduction if free_branch else None
+    first = disease_free_family(free_branch, window) if free_branch else []
+    orbits = OrbitFindings(problem, window, reproduction, families, first)
+    stable = [
+        *orbits.stable_stretches(),
+        *(disease_free_stretches(free_branch, window) if free_branch else ()),
+    ]
+    shared = intervals(overlaps(stable, means.reach, window), reproduction)
+    if not orbits.branches:
+        problem.warn("No periodic solution was found inside the window; `simulate` shows the runs.")
+    if any(each.kind != "disease_free" for each in orbits.branches):
+        problem.note(_SUBHARMONICS)
+    places = [("threshold", each.parameter) for each in thresholds] + [
+        (_KINDS[each.kind], family.parameter.item(each.row))
+        for family in families.found
+        for each in family.special
+        if each.kind in _KINDS
+    ]
+    found = Findings(
+        window=(window.low, window.high),
+        bistable=shared,
+        multistable=shared,
+        cycles_followed=not families.left_subharmonics,
+        outside=tuple(
+            OutsidePoint(
+                kind=kind, parameter=value, r0=reproduction.at(value) if reproduction else None
+            )
+            for kind, value in sorted(places, key=lambda each: each[1])
+            if not window.holds(value)
+        ),
+    )
+    return with_orbits(found, orbits), families
+
+
+def _require_steady_seasons(problem: Problem) -> None:
+    """One mesh of phases must serve the whole family."""
+    forcing, name = forcing_of(problem), str(problem.vary)
+    own, index = forcing.season, problem.vector_field.parameters[name]
+    if index not in forcing.waves.shaping:
+        return
+    try:
+        other = season_of(
+            forcing.model.with_parameters(**{name: 1.0001234 * problem.value or 1e-4}), [name]
+        )
+    except EpifoldError:
+        other = None
+    if other is None or other.formula is not own.formula:
+        raise InputError(
+            f"vary: at other values of {name} the equations do not repeat with one period. Write "
+            "every frequency, and `period`, in terms of one parameter; or vary another"
+        )
+    jumps = [node for node in graph.ordered(own.active) if node.op in graph.JUMPS]
+    ours, theirs = own.mesh.breaks, other.mesh.breaks
+    has_moved = len(ours) != len(theirs) or np.abs(ours - theirs).max() > 1e-9
+    if has_moved and index in graph.inputs_used(jumps, graph.PARAMETER):
+        raise InputError(
+            f"vary: {name} moves a jump within the period, which a diagram cannot follow. "
+            f"`r0 --curve --vary {name}` gives R0, and `cycles --set {name}=...` the solutions at "
+            "one value; or write the jump as a steep tanh"
+        )

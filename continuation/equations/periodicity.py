@@ -1,0 +1,122 @@
+"""Whether expressions repeat in time, and with what period."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from continuation.equations import graph
+from continuation.equations.breaks import along_time
+from continuation.equations.graph import ONE, ZERO, Node, constant
+from continuation.equations.piecewise import switched
+from continuation.equations.sizes import magnitudes
+from continuation.errors import InputError
+
+# A common period may hold this many of the shortest: a year of weeks takes 365.
+MOST_CYCLES = 400
+_TURNS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "tan": math.pi}
+_SAME = 1e-9
+_SYMMETRIES = (2, 2, 3, 5, 7)
+_PHASES = (0.618033988749895 * np.arange(1, 4097) + 0.0123) % 1.0
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    """The periods of the oscillations, as nodes and as numbers.
+
+    With a `trend`, something also changes for good.
+    """
+
+    periods: dict[Node, float]
+    trend: bool
+
+    @property
+    def shortest(self) -> float:
+        return min(self.periods.values(), default=math.inf)
+
+
+def forcings(roots: Sequence[Node], time: Node) -> list[Node]:
+    """The largest parts that depend on time and on no state."""
+    timed = graph.depending_on(roots, [time])
+    parts = [*roots, *(arg for node in timed if node.has_state for arg in node.args)]
+    return [node for node in dict.fromkeys(parts) if node in timed and not node.has_state]
+
+
+def rhythm(parts: Sequence[Node], time: Node, values: Sequence[float]) -> Rhythm:
+    """Each node is taken apart as a slope times t, plus something periodic; if it can be."""
+    timed, slopes = graph.depending_on(parts, [time]), {time: ONE}
+    periods: dict[Node, float] = {}
+    straight = {time}
+
+    def number(node: Node) -> float:
+        return graph.evaluate([node], [], [*values, 0.0])[0]
+
+    def unless_cancelled(slope: Node) -> Node:
+        return ZERO if abs(number(slope)) <= 1e-13 * number(magnitudes([slope])[0]) else slope
+
+    def slope_of(node: Node, args: list[Node]) -> Node | None:
+        is_scaled = node.op in ("mul", "div") and node.args[1] not in timed
+        if node.op in ("add", "sub", "neg"):
+            return unless_cancelled(graph.apply(node.op, *args))
+        if is_scaled or (node.op == "mul" and node.args[0] not in timed):
+            return graph.apply(
+                node.op, *((args[0], node.args[1]) if is_scaled else (node.args[0], args[1]))
+            )
+        if all(arg is ZERO for arg in args):
+            return ZERO
+        if node.op == "step" and node.args[0] in straight:
+            # One that has switched before the start is a constant.
+            return ZERO if (number(args[0]) > 0.0) == (number(node.args[0]) >= 0.0) else None
+        if node.op not in (*_TURNS, "floor", "mod") or (node.op == "mod" and node.args[1] in timed):
+            return None
+        turn = node.args[1] if node.op == "mod" else constant(_TURNS.get(node.op, 1.0))
+        if 0.0 < (length := abs(number(period := turn / args[0]))) < math.inf:
+            periods[period if number(period) > 0.0 else -period] = length
+        return args[0] if node.op == "floor" else ZERO
+
+    trends: set[Node] = set()
+    for node in (each for each in timed if each is not time):
+        args = [slopes.get(arg, ZERO) for arg in node.args]
+        if trends.intersection(node.args) or (slope := slope_of(node, args)) is None:
+            trends.add(node)
+            continue
+        slopes[node] = slope
+        moving = [arg for arg in node.args if arg in timed]
+        if slope is not ZERO and node.op in graph.ARITHMETIC and straight.issuperset(moving):
+            straight.add(node)
+    return Rhythm(periods, any(part in trends or slopes[part] is not ZERO for part in parts))
+
+
+def repeats(parts: Sequence[Node], values: Sequence[float], period: float, span: float) -> bool:
+    """Whether periodic `parts` have this period, at many times within `span`."""
+    nodes, times = switched(parts), span * _PHASES
+    before, after = (along_time(nodes, values, each) for each in (times, times + period))
+    sizes = np.nan_to_num(np.abs(before), posinf=0.0).max(axis=1, keepdims=True)
+    allowed = _SAME * np.ptp(np.nan_to_num(before), axis=1, keepdims=True) + 1e-13 * sizes
+    return not (np.abs(after - before) > allowed).any()
+
+
+def common_period(found: Rhythm, parts: Sequence[Node], values: Sequence[float]) -> Node:
+    """The least one, which may be shorter than any in `found`, as for cos(t)^2."""
+    (first, unit), multiple = next(iter(found.periods.items())), 1
+    for length in found.periods.values():
+        ratio = Fraction(length / unit).limit_denominator(MOST_CYCLES)
+        multiple = math.lcm(multiple, ratio.numerator or 1)
+        is_too_long = multiple * unit > (MOST_CYCLES + 0.5) * found.shortest
+        if is_too_long or not math.isclose(ratio, length / unit, rel_tol=_SAME):
+            raise InputError(
+                f"the forcing has the periods {listed(found)}, and no common period of up to "
+                f"{MOST_CYCLES} cycles, so it never repeats. Make each a whole part of one period, "
+                "or freeze the model with --at T"
+            )
+    share = Fraction(multiple)
+    for divisor in _SYMMETRIES:
+        if repeats(parts, values, unit * share / divisor, unit * multiple):
+            share /= divisor
+    return first * constant(share.numerator) / constant(share.denominator)
+
+
+def listed(found: Rhythm) -> str:
+    return " and ".join(dict.fromkeys(f"{each:.10g}" for each in sorted(found.periods.values())))

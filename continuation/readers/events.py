@@ -1,0 +1,62 @@
+"""Events that time triggers, as a model file gives them."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from continuation.equations.typography import unknown_name
+from continuation.errors import InputError, at, quoted, unknown
+from continuation.readers import fields
+
+MAX_EVENTS = 1000
+_KEYS = ("at", "when", "at_start", "set")
+_EXAMPLE = '[[events]] with lines like at = 30 and set = { beta = "beta/2" }'
+
+
+@dataclass(frozen=True)
+class Event:
+    """It happens `at` a time, or each time that `when` turns positive.
+
+    Without `at_start`, a `when` that is positive at time 0 has not turned so there.
+    """
+
+    changes: Mapping[str, str]
+    at: str | None = None
+    when: str | None = None
+    at_start: bool = True
+
+    def as_given(self) -> dict[str, Any]:
+        trigger = {"at": self.at} if self.when is None else {"when": self.when}
+        return trigger | ({} if self.at_start else {"at_start": False}) | {"set": {**self.changes}}
+
+
+def read_events(given: object, targets: Collection[str]) -> tuple[Event, ...]:
+    """`targets` are the states and parameters."""
+    if given is None:
+        return ()
+    if isinstance(given, str) or not isinstance(given, Sequence):
+        raise InputError(f"events: write each as {_EXAMPLE}")
+    if len(given) > MAX_EVENTS:
+        raise InputError(f"events: there are {len(given):,}; the limit is {MAX_EVENTS:,}")
+    events = []
+    for number, keys in enumerate(given, 1):
+        with at(f"event {number}"):
+            events.append(_event(keys, targets))
+    return tuple(events)
+
+
+def _event(keys: object, targets: Collection[str]) -> Event:
+    if not isinstance(keys, Mapping):
+        raise InputError(f"{quoted(keys)} is no event; write {_EXAMPLE}")
+    for key in keys:
+        if key not in _KEYS:
+            raise InputError(f"{unknown('key', key, _KEYS)} (what it changes goes under `set`)")
+    changes = fields.expressions(keys.get("set"), "set", "set")
+    if ("at" in keys) == ("when" in keys) or not changes:
+        raise InputError(f"needs `set`, and either `at` or `when`; write {_EXAMPLE}")
+    for name in changes:
+        if name not in targets:
+            raise InputError(f"set: {unknown_name('state or parameter', name, targets)}")
+    triggers = {key: fields.expression(keys[key]) for key in ("at", "when") if key in keys}
+    with at("at_start"):
+        return Event(changes, at_start=fields.flag(keys.get("at_start", True)), **triggers)

@@ -1,0 +1,117 @@
+"""The direction of the bifurcation at a seasonal threshold.
+
+As in Castillo-Chavez and Song (2004), with periodic solutions of the linearised equations and of
+their adjoint for the null vectors, and means over the period for the products.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from continuation.engine.orbits.gauss import AT_END, SAMPLES, SLOPES, STAGES, WEIGHTS
+from continuation.equations import graph
+from continuation.equations.accuracy import without_cancellation, zero_beats_infinity
+from continuation.equations.derivatives import derivative
+from continuation.equations.piecewise import switched
+from continuation.equations.sizes import magnitudes
+from continuation.solving.orbits.samples import Samples
+from continuation.solving.seasons.disease_free import PeriodicState, slopes_of
+from continuation.solving.seasons.posing import along, forcing_of
+from continuation.structure.strains import StrainStates
+
+_PRECISION = 1e-8
+
+
+@dataclass(frozen=True)
+class Onset:
+    """Solutions leave `orbit` along `mode`, whose mean is 1 in one infected state.
+
+    `contagion` is the growth rate's slope against the logarithm of R0.
+    """
+
+    orbit: Samples
+    mode: np.ndarray
+    a: float
+    is_degenerate: bool
+    contagion: float
+
+
+def _propagators(slopes: np.ndarray, widths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each interval's start: to its stages, and to its end. `slopes` are at the stages."""
+    size, unit = slopes.shape[-1], np.eye(slopes.shape[-1])
+    matrix = np.repeat(np.kron(SLOPES[1:, 1:], unit)[None], len(widths), axis=0)
+    for s in range(STAGES):
+        block = slice(s * size, (s + 1) * size)
+        matrix[:, block, block] -= widths[:, None, None] * slopes[:, s]
+    stages = np.linalg.solve(matrix, -np.kron(SLOPES[1:, :1], unit)[None]).reshape(slopes.shape)
+    return stages, AT_END[0] * unit + np.einsum("s,jsab->jab", AT_END[1:], stages)
+
+
+def _carried(start: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    nodes = [start]
+    for transfer in ends:
+        nodes.append(transfer @ nodes[-1])
+    return np.array(nodes)
+
+
+def _leading(matrix: np.ndarray) -> np.ndarray:
+    values, vectors = np.linalg.eig(matrix)
+    # A step with the matrix, which has no negative entries, restores the digits of small ones.
+    return matrix @ np.abs(vectors[:, np.abs(values).argmax()])
+
+
+def _periodic_start(monodromy: np.ndarray, count: int, totals: np.ndarray) -> np.ndarray:
+    """The first `count` states pass the infection on. The others follow them."""
+    first = _leading(monodromy[:count, :count])
+    matrix = np.vstack([np.eye(len(monodromy))[count:] - monodromy[count:], totals])
+    units = np.maximum(np.abs(matrix[:, count:]).max(axis=1, initial=0.0), 1e-300)[:, None]
+    rest = np.linalg.lstsq(matrix[:, count:] / units, -(matrix[:, :count] / units) @ first, 1e-15)
+    return np.append(first, rest[0])
+
+
+def onset(state: PeriodicState, strain: StrainStates, unit: int, value: float) -> Onset:
+    """After `state.number`, where that is 1. `value` is the varied parameter's."""
+    problem, orbit, forcing = state.problem, state.orbit, forcing_of(state.problem)
+    field, size, cycle = forcing.field_of(problem.vector_field.rates), problem.size, [*strain.cycle]
+    others = [i for i in range(size) if i in strain.states or i not in problem.infected_indices]
+    kept = [*cycle, *(i for i in others if i not in cycle)]
+    inside, widths = np.arange(len(orbit.time)) % SAMPLES > 0, orbit.widths
+    x, phases = orbit.states[:, inside], orbit.time[inside]
+    slopes = along(problem, slopes_of(field, tuple(range(size))), x, phases).T.reshape(
+        -1, STAGES, size, size
+    )
+    scale = np.where(orbit.means > 0.0, orbit.means, orbit.means.max() or 1.0)[kept]
+
+    stages, ends = _propagators(slopes[:, :, kept][..., kept] * scale / scale[:, None], widths)
+    totals = problem.system.totals[:, kept] * scale
+    totals = totals[np.abs(totals[:, len(cycle) :]).any(axis=1)]
+    nodes = _carried(
+        _periodic_start(_carried(np.eye(len(kept)), ends)[-1], len(cycle), totals), ends
+    )
+    samples = np.hstack([nodes[:-1, None], np.einsum("jsab,jb->jsa", stages, nodes[:-1])])
+    mode = np.zeros_like(orbit.states)
+    mode[kept] = (np.vstack([samples.reshape(-1, len(kept)), nodes[:1]]) * scale).T
+    weights = np.outer(widths, WEIGHTS[1:]).ravel()
+    mode /= mode[unit, inside] @ weights
+    w = mode[:, inside]
+
+    backwards = slopes[::-1, ::-1][:, :, cycle][..., cycle].swapaxes(2, 3)
+    stages, ends = _propagators(backwards, widths[::-1])
+    nodes = _carried(_leading(_carried(np.eye(len(cycle)), ends)[-1]), ends)
+    v = np.einsum("jsab,jb->jsa", stages, nodes[:-1]).reshape(-1, len(cycle))[::-1].T
+    v = v * weights / ((v * w[cycle]).sum(axis=0) @ weights * forcing.season.period)
+
+    towards = {
+        graph.variable(graph.STATE, i): graph.variable(graph.STATE, size + i) for i in range(size)
+    }
+    rates = without_cancellation(switched([field.rates[i] for i in cycle]))
+    bends = derivative(derivative(rates, towards), towards)
+    new = derivative(
+        switched([state.sides.rates[problem.infected_indices.index(i)] for i in cycle]), towards
+    )
+    terms = along(
+        problem, zero_beats_infinity([*bends, *magnitudes(bends), *new]), np.vstack([x, w]), phases
+    )
+    a, sizes, contagion = ((v * each).sum() for each in np.split(terms, 3))
+    at = replace(orbit, parameters=(value,))
+    return Onset(at, mode, float(a), bool(abs(a) <= _PRECISION * sizes), float(contagion))

@@ -1,0 +1,166 @@
+"""A seasonal model's disease-free branch: R0 along it, its thresholds and their directions."""
+
+import copy
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from continuation.results.threshold import R0Result, Strain, Threshold
+from continuation.solving.problem import Problem
+from continuation.solving.seasons.averaged import averaged_r0
+from continuation.solving.seasons.direction import Onset, onset
+from continuation.solving.seasons.disease_free import periodic_state
+from continuation.solving.seasons.posing import forcing_of
+from continuation.solving.seasons.sweep import (
+    SeasonalReproduction,
+    Station,
+    Sweep,
+    slope_at,
+    strain_numbers,
+    strains_in,
+)
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.solving.window import Window
+
+# Multiples of the parameter's own value, and of the mean rates' thresholds, at which R0 is taken.
+_DOWN = (*(10.0 ** (-np.arange(1, 13) / 4)).tolist(), 1e-4, 1e-6, 1e-10)
+_UP = (*(10.0 ** (np.arange(1, 9) / 4)).tolist(), 300.0, 1e3, 1e4, 1e6)
+_BESIDE, _IN_WINDOW, _TO_EDGE = (0.1, 0.5, 0.9, 1.1, 2.0, 10.0), 17, 8
+
+
+class SeasonalBranch(DiseaseFreeBranch):
+    """`start` and the track stay those of the mean rates. `onsets` go with `thresholds`."""
+
+    reproduction: SeasonalReproduction
+
+    def __init__(self, problem: Problem, state: str, window: Window | None = None) -> None:
+        super().__init__(problem, state, window)
+        forcing, mean = forcing_of(problem), self.reproduction
+        with periodic_state(forcing.model, forcing.free) as own:
+            self.own = Station(strain_numbers(own), own.envelope(), own.is_stable)
+            self.averaged, self.disease_free = (
+                averaged_r0(own),
+                np.append(own.means(), problem.value),
+            )
+            for text in own.problem.warnings:
+                problem.warn(text)
+        if len(self._stable_states) > 1:
+            problem.warn(
+                "The mean rates give several stable disease-free states. R0 is taken at the "
+                "periodic one that is listed; `cycles` has the others."
+            )
+        self._stable_states = self._stable_states[:1]
+        self.reproduction = SeasonalReproduction(mean, Sweep(problem, self.own))
+        self._window, self._guides = window, [each.parameter for each in self.thresholds]
+        self.thresholds, self.principal, self.onsets = [], None, list[Onset | None]()
+        if problem.vary is None:
+            return
+        self.moves |= problem.system.varied in forcing.waves.shaping
+        if len(self.own.numbers) == 1:
+            self.reproduction.adopt(mean.power_law, self.start.item(-1))
+        for value, strain in sorted(self._crossings()):
+            self._add_threshold(value, strain)
+        self.choose_principal()
+
+    def _of_strain(self, strain: int) -> SeasonalReproduction:
+        if len(self.own.numbers) == 1:
+            return self.reproduction
+        return SeasonalReproduction(self.reproduction, self.reproduction.sweep, strain)
+
+    @property
+    def sampled_values(self) -> np.ndarray:
+        """Each way, as far as R0 is defined: an amplitude ends where a rate turns negative."""
+        own, window = self.start.item(-1), self._window
+        values = [own, *np.outer(self._guides, _BESIDE).ravel()]
+        values += np.linspace(window.low, window.high, _IN_WINDOW).tolist() if window else []
+        for factors in (_DOWN, _UP):
+            last = own
+            for factor in factors:
+                if math.isnan(self.reproduction.at(own * factor)):
+                    values += self._towards_edge(last, own * factor)
+                    break
+                values.append(last := own * factor)
+        return np.unique(values)
+
+    def _towards_edge(self, inside: float, outside: float) -> Iterator[float]:
+        for _ in range(_TO_EDGE):
+            middle = 0.5 * (inside + outside)
+            if math.isnan(self.reproduction.at(middle)):
+                outside = middle
+            else:
+                yield (inside := middle)
+
+    def _crossings(self) -> Iterator[tuple[float, int]]:
+        from scipy.optimize import brentq
+
+        if law := self.reproduction.power_law:
+            if law.exponent and self.reach.low < law.value_at(1.0) < self.reach.high:
+                yield law.value_at(1.0), 0
+            return
+        for strain in range(len(self.own.numbers)):
+            reproduction, values = self._of_strain(strain), self.sampled_values
+            misfits = reproduction.exactly(values) - 1.0
+            values, is_above = values[~np.isnan(misfits)], misfits[~np.isnan(misfits)] > 0.0
+
+            def misfit(value: float, reproduction: SeasonalReproduction = reproduction) -> float:
+                return float(np.nan_to_num(np.arctan(reproduction.at(value) - 1.0), nan=1.0))
+
+            for k in np.flatnonzero(is_above[1:] != is_above[:-1]):
+                root = brentq(misfit, values[k], values[k + 1], xtol=1e-300, rtol=1e-12, disp=False)
+                if abs(misfit(root)) < 1e-6:
+                    yield root, strain
+
+    def _add_threshold(self, value: float, number: int) -> None:
+        problem, forcing = self.problem, forcing_of(self.problem)
+        strain, found, direction, a, b = strains_in(problem)[number], None, None, None, None
+        shown = problem.vector_field.states[self.state]
+        if not self.continuum:
+            model = forcing.model.with_parameters(**{str(problem.vary): value})
+            with periodic_state(model, forcing.free) as state:
+                state.number(strain.cycle)
+                found = onset(
+                    state, strain, shown if shown in strain.states else strain.cycle[0], value
+                )
+        if found and not math.isfinite(found.a):
+            problem.warn(f"a is undefined or overflows at {problem.vary} = {value:.6g}.")
+            found = None
+        if found:
+            slope = slope_at(self._of_strain(number).at, value, abs(value) or self.reach.floor)
+            a, b = found.a, found.contagion * slope
+            direction = "degenerate" if found.is_degenerate else "backward" if a > 0 else "forward"
+        self.onsets.append(found)
+        self.thresholds.append(
+            Threshold(
+                parameter=value,
+                r0=self.reproduction.at(value),
+                infected=tuple(problem.model.states[i] for i in strain.cycle),
+                direction=direction,
+                a=a,
+                b=b,
+            )
+        )
+
+    def of_varied_strain(self) -> "SeasonalBranch | None":
+        if not self.thresholds or len(self.own.numbers) < 2:
+            return None
+        twin, own, names = copy.copy(self), self.start.item(-1), self.problem.model.states
+        twin.principal = min(self.thresholds, key=lambda each: abs(each.parameter - own))
+        firsts = [names[each.cycle[0]] for each in strains_in(self.problem)]
+        twin.reproduction = self._of_strain(firsts.index(twin.principal.infected[0]))
+        return twin
+
+    def with_seasons(self, result: R0Result) -> R0Result:
+        names = self.problem.model.states
+        strains = tuple(
+            Strain(infected=tuple(names[i] for i in each.states), r0=number, invasion=None)
+            for each, number in zip(strains_in(self.problem), self.own.numbers, strict=True)
+        )
+        return replace(
+            result,
+            r0_averaged=self.averaged,
+            disease_free_orbit=self.own.orbit,
+            strains=strains if len(strains) > 1 else None,
+            r_effective=None,
+        )

@@ -1,0 +1,109 @@
+"""Pose a seasonal model, and solve for one of its periodic solutions."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from continuation.equations.arrays import evaluate_arrays
+from continuation.equations.graph import Node
+from continuation.equations.piecewise import switched
+from continuation.equations.sizes import magnitudes
+from continuation.errors import InputError
+from continuation.model.model import Model
+from continuation.solving.conservation import total_text
+from continuation.solving.forcing import Forcing
+from continuation.solving.orbits.samples import Samples
+from continuation.solving.orbits.solver import MOST_STATES, OrbitSolver
+from continuation.solving.problem import Problem, pose, require_model
+from continuation.structure.seasons import season_of
+
+_ATTEMPTS = 16
+
+
+@contextmanager
+def pose_any(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Iterator[Problem]:
+    """As `pose`. A seasonal model is posed with its mean rates, and gets a `forcing`."""
+    require_model(model)
+    names = tuple(filter(None, (vary, *free)))
+    season = season_of(model, names)
+    with pose(season.mean_model(model, names) if season else model, vary, names) as problem:
+        if season and problem.size > MOST_STATES:
+            raise InputError(
+                f"a seasonal model may have at most {MOST_STATES} states, and this has "
+                f"{problem.size}; freeze it with --at T, or use `simulate`"
+            )
+        if season:
+            problem.forcing = Forcing(model, names, season, problem.vector_field)
+        yield problem
+
+
+def forcing_of(problem: Problem) -> Forcing:
+    assert problem.forcing is not None
+    return problem.forcing
+
+
+def along(
+    problem: Problem, nodes: list[Node], states: np.ndarray, phases: np.ndarray
+) -> np.ndarray:
+    """Forced expressions at the problem's values, with a column for each phase."""
+    values: list[float | np.ndarray] = [*problem.values]
+    values[forcing_of(problem).waves.phase.index] = phases
+    return evaluate_arrays(nodes, states, values)
+
+
+def require_totals_kept(problem: Problem, without_infection: bool) -> None:
+    """The mean rates may conserve what the seasons move."""
+    totals, forcing = problem.system.totals[:, :-1], forcing_of(problem)
+    if not len(totals):
+        return
+    rates, phases = (
+        switched(forcing.field_of(problem.vector_field.rates).rates),
+        forcing.season.mesh.quadrature[0],
+    )
+    states = np.outer(1.0 + np.arange(problem.size) * 0.618034 % 1.0, np.ones(len(phases)))
+    states[problem.infected] *= not without_infection
+    changes, sizes = np.split(along(problem, [*rates, *magnitudes(rates)], states, phases), 2)
+    for row in totals[(np.abs(totals @ changes) > 1e-9 * (np.abs(totals) @ sizes)).any(axis=1)]:
+        raise InputError(
+            f"{total_text(problem, row)} rises and falls with the seasons, and nothing sets its "
+            "level, so the periodic solutions form a continuum. Make births proportional to a "
+            "parameter, such as N0, in place of that total; or use `simulate`"
+        )
+
+
+def constant(problem: Problem, states: np.ndarray, value: float) -> Samples:
+    def states_at(time: np.ndarray) -> np.ndarray:
+        return np.repeat(states[:, None], len(time), axis=1)
+
+    return Samples.of(states_at, forcing_of(problem).nodes(), value)
+
+
+def solver_at(problem: Problem, guess: Samples) -> OrbitSolver:
+    """Ready to solve with the problem's varied parameter held."""
+    solver = OrbitSolver(problem, guess, [problem.system.varied], [problem.limits.floor[-1] or 1.0])
+    solver.load(guess)
+    solver.hold(solver.parameter)
+    return solver
+
+
+def solved(problem: Problem, guess: Samples) -> Samples | None:
+    solver = solver_at(problem, guess)
+    return solver.samples(solver.keep()) if solver.solve() else None
+
+
+def lifted(problem: Problem, x: np.ndarray) -> Samples | None:
+    """The periodic solution that an equilibrium of the mean rates becomes, as the seasons grow."""
+    solver = solver_at(problem, constant(problem, x[:-1], x.item(-1)))
+    strength = solver.field.parameters[forcing_of(problem).waves.strength.index]
+    label, reached, stride = solver.keep(), 0.0, 1.0
+    for _ in range(_ATTEMPTS):
+        solver.recall(label)
+        strength[:] = trial = min(reached + stride, 1.0)
+        if not solver.solve():
+            stride = 0.4 * (trial - reached)
+            continue
+        label, reached, stride = solver.keep(), trial, 1.5 * stride
+        if reached == 1.0:
+            return solver.samples(label)
+    return None
