@@ -15,6 +15,7 @@ from benchmarks.auto import Auto, Run
 from benchmarks.auto_diagram import marginal
 from benchmarks.measure import REPEATS, Row, agrees, require
 from continuation.analysis.diagram.orbits import OrbitFindings
+from continuation.solving.orbits.families import Families
 from continuation.solving.orbits.solver import OrbitSolver
 
 REACTOR = ct.Model(
@@ -120,7 +121,11 @@ def _times(case: Case) -> tuple[float, float]:
 
         return mock.patch.object(owner, name, wrapper)
 
-    with timed(OrbitSolver, "follow"), timed(OrbitFindings, "__init__"):
+    with (
+        timed(OrbitSolver, "follow"),
+        timed(Families, "__init__"),
+        timed(OrbitFindings, "__init__"),
+    ):
         count = sum(map(len, case.ours().cycle_branches or ()))
     return spent["follow"] / count, spent["__init__"] / count
 

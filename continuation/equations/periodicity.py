@@ -86,7 +86,9 @@ def rhythm(parts: Sequence[Node], time: Node, values: Sequence[float]) -> Rhythm
         moving = [arg for arg in node.args if arg in timed]
         if slope is not ZERO and node.op in graph.ARITHMETIC and straight.issuperset(moving):
             straight.add(node)
-    return Rhythm(periods, any(part in trends or slopes[part] is not ZERO for part in parts))
+    return Rhythm(
+        periods, any(part in trends or slopes.get(part, ZERO) is not ZERO for part in parts)
+    )
 
 
 def repeats(parts: Sequence[Node], values: Sequence[float], period: float, span: float) -> bool:

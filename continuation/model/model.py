@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 from continuation.equations import graph
+from continuation.equations.piecewise import switched
 from continuation.equations.typography import normalise_name, unknown_name
 from continuation.equations.vector_field import TRANSMISSION_SCALE, VectorField
 from continuation.errors import InputError, quoted, unknown
@@ -109,12 +110,14 @@ class Model:
         if self.at is not None and self._events:
             raise InputError("at: a frozen model has no events; remove it, and give --at instead")
         self._vector_field, self._timing = written, None
+        self._frozen_forcings: list[graph.Node] = []
         uses_time = written.time in graph.ordered(
             [*written.rates, *written.new_infections.values()]
         )
         if uses_time or self._events or self._period is not None:
             timing, now = Timing(written, self._events, self._period), graph.constant(self.at or 0)
             self._vector_field = written.substituted({written.time: now}, ())
+            self._frozen_forcings = graph.substitute(switched(timing.forcings), {written.time: now})
             self._timing = timing if self.at is None and (uses_time or self._events) else None
 
     @classmethod

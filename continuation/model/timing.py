@@ -17,7 +17,7 @@ from continuation.errors import InputError
 from continuation.readers.events import Event
 from continuation.readers.formulas import STATE_EVENT
 
-MAX_PIECES = 200_000
+MAX_PIECES, MAX_SEARCHES = 200_000, 2000
 _CYCLES_AT_ONCE, _BESIDE = 50, 1e-9
 # Events may set off others at the same instant, for this many rounds.
 _CASCADE = 100
@@ -105,8 +105,13 @@ class Clock:
     def pieces(self, end: float) -> Iterator[Piece]:
         """Before each is given, and after the last, the events that are due have happened."""
         now, first = 0.0, self._pass(np.array([0.0, 1e-300]), 0.0, end)
-        count = 0
+        count = searches = 0
         while now < end:
+            if (searches := searches + 1) > MAX_SEARCHES:
+                raise InputError(
+                    f"events move the times of other events more than {MAX_SEARCHES:,} times "
+                    f"before t = {now:g}; choose an earlier end"
+                )
             watched = [self.values[k] for k in self._watched]
             for cluster in self._stops(now, first, end):
                 if (count := count + 1) > MAX_PIECES:
@@ -119,6 +124,8 @@ class Clock:
                 now, first = time, self._pass(cluster, time, end)
                 if now == end or watched != [self.values[k] for k in self._watched]:
                     break
+            else:
+                searches -= 1
 
     def _stops(self, now: float, first: float, end: float) -> list[np.ndarray]:
         timing = self._timing

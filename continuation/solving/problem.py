@@ -20,7 +20,7 @@ from continuation.solving.domain import Domain
 from continuation.solving.first_run import compile_engine
 from continuation.solving.forcing import Forcing
 from continuation.structure.reduction import ReducedModel, Reduction, reduced
-from continuation.structure.seasons import TimeFields, frozen_note, frozen_time
+from continuation.structure.seasons import TimeFields, frozen_note, frozen_time, season_of
 
 DEFAULT_MAX_STEP = 0.1
 # For a branch that is traced to find a point, and is not shown.
@@ -217,6 +217,18 @@ def pose(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Ite
         ) from None
     finally:
         idle.append(workspace)
+
+
+@contextmanager
+def pose_any(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Iterator[Problem]:
+    """As `pose`. A seasonal model is posed with its mean rates, and gets a `forcing`."""
+    require_model(model)
+    names = tuple(filter(None, (vary, *free)))
+    season = season_of(model, names)
+    with pose(season.mean_model(model, names) if season else model, vary, names) as problem:
+        if season:
+            problem.forcing = Forcing(model, names, season, problem.vector_field)
+        yield problem
 
 
 def _one_blas_thread(states: int) -> AbstractContextManager[object]:

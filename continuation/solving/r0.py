@@ -3,8 +3,7 @@
 from continuation.model.model import Model
 from continuation.results.threshold import R0Result
 from continuation.solving import options
-from continuation.solving.problem import Problem
-from continuation.solving.seasons.posing import pose_any
+from continuation.solving.problem import Problem, pose_any
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.outbreaks import OutbreakRunner
 from continuation.solving.threshold.result import threshold_result

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from continuation.engine.orbits.gauss import PLACES, SAMPLES, WEIGHTS
 from continuation.equations.breaks import BreakFinder, along_time, shortest
 from continuation.equations.graph import Node
 from continuation.equations.piecewise import switched
@@ -16,8 +15,8 @@ MOST_KNOTS = 1500
 _TOLERANCE, _SHORTEST = 1e-5, 1e-9
 _PER_CYCLE, _CYCLES_AT_ONCE = 3, 50
 _PROBES = 0.5 - 0.4999999 * np.cos(np.linspace(0.0, np.pi, 9))
-_POWERS = np.vander(_PROBES, SAMPLES)
-# Turns heights at the probes into their distances from the nearest polynomial.
+_POWERS = np.vander(_PROBES, 5)
+# Turns heights at the probes into their distances from the nearest quartic.
 _MISFIT = np.eye(len(_PROBES)) - _POWERS @ np.linalg.pinv(_POWERS)
 
 
@@ -58,9 +57,9 @@ class SeasonMesh:
     @cached_property
     def quadrature(self) -> tuple[np.ndarray, np.ndarray]:
         """Phases, and their weights in a mean."""
-        nodes = subdivided(self.knots, 2)
-        widths = np.diff(nodes)[:, None]
-        return (nodes[:-1, None] + widths * PLACES[1:]).ravel(), (widths * WEIGHTS[1:]).ravel()
+        points, weights = np.polynomial.legendre.leggauss(12)
+        halves = np.diff(self.knots)[:, None] / 2
+        return (self.knots[:-1, None] + halves * (1 + points)).ravel(), (halves * weights).ravel()
 
 
 def _spaced(phases: Sequence[float]) -> np.ndarray:

@@ -97,6 +97,7 @@ class Season:
         extras = dict(zip(self.waves.names, [0.0, 1.0, 1.0, *self.means], strict=True))
         twin = model.__copy__()
         twin._vector_field, twin._timing = self.waves.mean_field, None
+        twin._frozen_forcings = []
         twin._values, twin._free = model._values | extras, (*free, *extras)
         twin._details = model._details | dict.fromkeys(extras, Parameter(0.0))
         return twin
@@ -170,13 +171,19 @@ def steady(model: Model, free: Sequence[str] = ()) -> Model:
 def frozen_time(model: Model, free: Sequence[str] = ()) -> float | None:
     """The time at which an analysis of equilibria takes the model; None if that is no matter."""
     timing = model._timing
-    if timing is None:
-        return model.at
     if season := season_of(model, free):
         raise InputError(
             f"the model is seasonal, with period {season.period:g}, and so has no equilibria. "
             "`cycles` lists its periodic solutions; --at T freezes it at one time"
         )
+    parts = model._frozen_forcings
+    if parts and not np.isfinite(graph.evaluate(parts, [], list(model.parameters.values()))).all():
+        raise InputError(
+            f"a rate is undefined at t = {model.at or 0:g}, where the model is frozen; choose "
+            "another time with --at T"
+        )
+    if timing is None:
+        return model.at
     return 0.0 if timing.changes or _active(timing, _zeros(model, free)) else None
 
 

@@ -3,43 +3,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from sbml_documents import document, libsbml, mathml, one_rate, parameters, rule, species
 
 import continuation as ct
-
-libsbml = pytest.importorskip("libsbml")
-
-
-def mathml(formula):
-    return libsbml.writeMathMLToString(libsbml.parseL3Formula(formula)).partition("?>")[2]
-
-
-def document(**lists):
-    body = "".join(f"<listOf{name}>{items}</listOf{name}>" for name, items in lists.items())
-    return (
-        '<?xml version="1.0" encoding="UTF-8"?>\n'
-        '<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">'
-        f'<model name="Modèle">{body}</model></sbml>'
-    )
-
-
-def parameters(**values):
-    return "".join(f'<parameter id="{k}" value="{v}" constant="false"/>' for k, v in values.items())
-
-
-def rule(kind, name, formula):
-    return f'<{kind}Rule variable="{name}">{mathml(formula)}</{kind}Rule>'
-
-
-def species(name, start, amount="false", boundary="false", extra=""):
-    return (
-        f'<species id="{name}" compartment="V" {start} hasOnlySubstanceUnits="{amount}" '
-        f'boundaryCondition="{boundary}" constant="false" {extra}/>'
-    )
-
-
-def one_rate(formula, **lists):
-    rules = rule("rate", "x", formula) + lists.pop("Rules", "")
-    return document(Parameters=parameters(x=0.3, a=2, on=0), Rules=rules, **lists)
 
 
 def infection(rules="", factor=""):
@@ -135,16 +101,17 @@ def test_the_declared_encoding_is_followed(load, encoding):
 
 EVENT = (
     '<event id="lockdown" useValuesFromTriggerTime="true">'
-    f'<trigger initialValue="true" persistent="true">{mathml("time > 1")}</trigger></event>'
+    f'<trigger initialValue="true" persistent="true">{mathml("x > 1")}</trigger>'
+    f'<listOfEventAssignments><eventAssignment variable="x">{mathml("0")}</eventAssignment>'
+    "</listOfEventAssignments></event>"
 )
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (one_rate("x", Events=EVENT), "event `lockdown`"),
+        (one_rate("x", Events=EVENT), "event `lockdown`: an event that a state triggers"),
         (one_rate("delay(x, 1)"), "rule for `x`: uses a delay"),
-        (one_rate("a", Rules=rule("assignment", "a", "on*time")), "`a`: uses explicit time"),
         (one_rate("normal(0, 1)"), "noise"),
         (one_rate("x", Rules=f"<algebraicRule>{mathml('a - 1')}</algebraicRule>"), "algebraic"),
         (one_rate("piecewise(1, x > 1, 0)"), "applied to a state"),

@@ -16,7 +16,7 @@ from continuation.results.equilibria import Equilibria
 from continuation.results.orbits import UNFINISHED
 from continuation.solving import options
 from continuation.solving.domain import Domain, domain_of
-from continuation.solving.problem import pose, require_model
+from continuation.solving.problem import pose, pose_any, require_model
 from continuation.structure.seasons import STRENGTH, season_of
 
 _PARAMETERS_TRIED = 12
@@ -73,7 +73,6 @@ def _seasonal(
 ) -> Cycles:
     from continuation.analysis.cycles.portrait import partner_of
     from continuation.analysis.cycles.seasonal import SeasonalSearch
-    from continuation.solving.seasons.posing import pose_any
 
     families = None
     if vary is not None or span is not None:

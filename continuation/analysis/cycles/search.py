@@ -141,7 +141,7 @@ class Search:
         if not (problem.forcing or (orbit.ranges > 0.1 * guess.ranges).any()):
             return None
         for known, cycle in self._found:
-            if known.resembles(orbit, _SAME):
+            if known.is_shift_of(orbit) if problem.forcing else known.resembles(orbit, _SAME):
                 return cycle
         cycle = Cycle(
             kind=kind_of(problem, orbit.states),

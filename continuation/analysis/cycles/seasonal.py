@@ -16,14 +16,14 @@ from continuation.solving.orbits.samples import Samples, kind_of
 from continuation.solving.problem import Problem
 from continuation.solving.seasons.disease_free import periodic_state
 from continuation.solving.seasons.families import ForcedFamilies
-from continuation.solving.seasons.posing import (
+from continuation.solving.seasons.runs import fates, spread
+from continuation.solving.seasons.solutions import (
     constant,
     forcing_of,
     lifted,
     require_totals_kept,
     solved,
 )
-from continuation.solving.seasons.runs import fates, spread
 from continuation.solving.window import Window
 from continuation.structure.season_mesh import subdivided
 
@@ -85,7 +85,7 @@ class SeasonalSearch(Search):
         found = fates(problem, starts, 1.0, MOST_CYCLES, _PERIODS)
         self.is_irregular |= found.restless > len(starts) // 16
         for guess in found.guesses:
-            is_known = any(known.resembles(guess, 1e-2) for known, _ in self._found)
+            is_known = any(known.is_shift_of(guess, 3e-3) for known, _ in self._found)
             if not is_known and (orbit := solved(problem, guess)):
                 self._solve(_least_part(orbit))
 

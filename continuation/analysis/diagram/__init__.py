@@ -9,8 +9,7 @@ from continuation.model.model import Model
 from continuation.results.diagram import Diagram
 from continuation.solving import options
 from continuation.solving.domain import NEVER_NEGATIVE, Domain, domain_of
-from continuation.solving.problem import DEFAULT_MAX_STEP, pose
-from continuation.solving.seasons.posing import pose_any
+from continuation.solving.problem import DEFAULT_MAX_STEP, pose, pose_any
 from continuation.structure.seasons import season_of
 
 

@@ -24,7 +24,7 @@ from continuation.solving.orbits.special import DOUBLING, FOLD, TORUS
 from continuation.solving.problem import Problem
 from continuation.solving.seasons.families import ForcedFamilies
 from continuation.solving.seasons.free_branch import SeasonalBranch
-from continuation.solving.seasons.posing import forcing_of, require_totals_kept
+from continuation.solving.seasons.solutions import forcing_of, require_totals_kept
 from continuation.solving.threshold.result import full_result
 from continuation.solving.window import Window
 from continuation.structure.seasons import season_of

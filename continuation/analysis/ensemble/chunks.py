@@ -19,9 +19,9 @@ from continuation.results.ensemble import BAND_GRID, Status
 from continuation.results.threshold import R0Result
 from continuation.solving.conservation import find_totals
 from continuation.solving.domain import Domain
+from continuation.solving.problem import pose_any
 from continuation.solving.r0 import threshold_only
 from continuation.solving.sampling.outcomes import with_values
-from continuation.solving.seasons.posing import pose_any
 from continuation.solving.threshold.disease_free import UNSTABLE
 
 CHUNK = 250

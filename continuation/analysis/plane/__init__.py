@@ -9,8 +9,7 @@ from continuation.model.model import Model
 from continuation.results.plane import Plane
 from continuation.solving import options
 from continuation.solving.domain import NEVER_NEGATIVE, domain_of
-from continuation.solving.problem import require_model
-from continuation.solving.seasons.posing import pose_any
+from continuation.solving.problem import pose_any, require_model
 
 DEFAULT_MAX_STEP = 0.05
 MIN_MAX_STEP = 1e-3
@@ -37,7 +36,6 @@ def plane(
     """
     # SciPy's optimisers and Shapely take longer to import than a diagram takes to run.
     from continuation.analysis.plane.curve_search import find_curves_and_regions
-    from continuation.analysis.plane.seasonal import seasonal_findings
 
     require_model(model)
     if isinstance(vary, str) or not hasattr(vary, "__len__") or len(vary) != 2:
@@ -57,8 +55,13 @@ def plane(
         problem.domain = domain_of(problem.model, windows, negative)
         if negative and problem.epidemic:
             problem.note(NEVER_NEGATIVE)
-        find = seasonal_findings if problem.forcing else find_curves_and_regions
-        found = find(Frame(problem, axes, bool(cycles)), step)
+        frame = Frame(problem, axes, bool(cycles))
+        if problem.forcing:
+            from continuation.analysis.plane.seasonal import seasonal_findings
+
+            found = seasonal_findings(frame, step)
+        else:
+            found = find_curves_and_regions(frame, step)
         return Plane(
             model=model,
             vary=(axes[0].label, axes[1].label),

@@ -8,10 +8,9 @@ import numpy as np
 from continuation.engine.records import Limits
 from continuation.model.model import Model
 from continuation.solving import options
-from continuation.solving.problem import Problem
+from continuation.solving.problem import Problem, pose_any
 from continuation.solving.r0 import free_branch_of
 from continuation.solving.sampling.outcomes import with_values
-from continuation.solving.seasons.posing import pose_any
 from continuation.solving.threshold.r0_window import window_for_r0
 from continuation.solving.window import Reach, Window, set_axis
 

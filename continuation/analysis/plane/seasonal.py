@@ -15,7 +15,7 @@ from continuation.model.model import Model
 from continuation.results.plane import Curve
 from continuation.solving import options
 from continuation.solving.seasons.disease_free import periodic_state, seasonal_r0
-from continuation.solving.seasons.posing import forcing_of
+from continuation.solving.seasons.solutions import forcing_of
 
 _MOST_CELLS = 100
 _SCOPE = (

@@ -4,9 +4,8 @@ from continuation.errors import NoDiseaseFreeState, UndefinedR0
 from continuation.model.model import Model
 from continuation.results.threshold import R0Result
 from continuation.solving import options
-from continuation.solving.problem import require_model
+from continuation.solving.problem import pose_any, require_model
 from continuation.solving.r0 import free_branch_of
-from continuation.solving.seasons.posing import pose_any
 from continuation.solving.threshold.result import full_result
 
 DEFAULT_TIME_LIMIT = 20.0

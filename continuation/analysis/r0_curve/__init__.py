@@ -8,11 +8,10 @@ from continuation.errors import NumericsError
 from continuation.model.model import Model
 from continuation.results.sensitivity import R0Curve
 from continuation.solving import options
-from continuation.solving.problem import require_model
+from continuation.solving.problem import pose_any, require_model
 from continuation.solving.r0 import free_branch_of
 from continuation.solving.sampling.draws import MAX_SAMPLES
 from continuation.solving.sampling.r0_samples import r0_at
-from continuation.solving.seasons.posing import pose_any
 from continuation.solving.window import Window, window_holding
 from continuation.structure.seasons import time_fields
 

@@ -32,7 +32,10 @@ def draw(result: Cycles, ax: Axes, title: str | None = None, legend: bool = True
         return
     across, up = (style.symbol(result.model, name) for name in result._axes)
     entries = _draw_portrait(result, result.portrait, ax) if result.portrait else {}
+    has_endemic = any(each.kind == "endemic" for each in result)
     for cycle, look in zip(result, _looks(result), strict=True):
+        if _is_plain(result, cycle) and has_endemic:
+            continue  # It lies far from the others, which would shrink to a line.
         xs, ys = (cycle[name] for name in result._axes)
         (entries[look["label"]],) = ax.plot(xs, ys, zorder=4, **look)
         _point_the_way(ax, xs, ys, look["color"])
@@ -51,21 +54,32 @@ def draw(result: Cycles, ax: Axes, title: str | None = None, legend: bool = True
     if result.cycles and (place_of_both := ax.get_subplotspec()):
         grid = place_of_both.subgridspec(1, 2)
         ax.set_subplotspec(grid[0])
-        _draw_in_time(result, ax.figure.add_subplot(grid[1]))
+        _draw_in_time(result, in_time := ax.figure.add_subplot(grid[1]))
+        entries |= {str(line.get_label()): line for line in in_time.lines}
     for label, artist in entries.items():
         artist.set_label(label)
     if legend and entries:
         style.legend_below(ax, list(entries.values()), columns=2 if result.cycles else 3)
 
 
+def _is_plain(result: Cycles, cycle: Cycle) -> bool:
+    """With seasons, even the disease-free state counts as an orbit."""
+    return bool(result.period) and cycle.kind == "disease_free"
+
+
 def _looks(result: Cycles) -> list[dict[str, Any]]:
     def look(k: int, cycle: Cycle) -> dict[str, Any]:
-        earlier = sum(each.stable == cycle.stable for each in result.cycles[:k])
+        earlier = sum(
+            each.stable == cycle.stable and not _is_plain(result, each)
+            for each in result.cycles[:k]
+        )
+        colour = (_STABLE if cycle.stable else _UNSTABLE)[earlier % len(_STABLE)]
+        name = "disease-free" if _is_plain(result, cycle) else f"period {figure(cycle.period, 4)}"
         return {
-            "color": (_STABLE if cycle.stable else _UNSTABLE)[earlier % len(_STABLE)],
+            "color": palette.BLACK if _is_plain(result, cycle) else colour,
             "linestyle": "-" if cycle.stable else (0, (4, 2)),
             "linewidth": 2.0,
-            "label": f"{'un' * (not cycle.stable)}stable, period {figure(cycle.period, 4)}",
+            "label": f"{'un' * (not cycle.stable)}stable, {name}",
         }
 
     return [look(k, cycle) for k, cycle in enumerate(result)]

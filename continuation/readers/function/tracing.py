@@ -34,6 +34,7 @@ _BRANCHES = (
     "branches on a state or a parameter; instead of `if`, `max`, `min` or `np.where`, use "
     "`np.maximum` and `np.minimum`, on single values or on slices of `y`"
 )
+_OF_TIME = "`np.{}` is supported for time only; for a state, use `np.maximum` and `np.minimum`"
 _WHOLE = (
     "a traced value is used as a whole number; take a count or an index out of `parameters`, and "
     "give it as the argument's default. For a table in time, use `np.interp` or conditions"
@@ -95,18 +96,17 @@ _UFUNCS: dict[str, Callable[..., Any]] = {
     "log1p": lambda x: np.log(1 + x),
     "log2": lambda x: np.log(x) / math.log(2),
     "hypot": lambda x, y: np.sqrt(x * x + y * y),
-    **{name: _of_time(name, _WHOLE) for name in ("floor", "ceil")},
+    **{name: _of_time(name, _OF_TIME.format(name)) for name in ("floor", "ceil", "sign")},
     **{f"logical_{name}": _of_time(name) for name in ("and", "or", "not")},
-    "sign": _of_time("sign"),
     "heaviside": lambda x, at_zero: (x > 0) + at_zero * (x == 0),
     "remainder": lambda x, y: x % y,
-    "fmod": _of_time("rem", _WHOLE),
+    "fmod": _of_time("rem", _OF_TIME.format("fmod")),
     "floor_divide": lambda x, y: x // y,
     "clip": lambda x, low, high: np.minimum(np.maximum(x, low), high),
 }
 _FLOAT_NEEDED = (
     "a traced value is turned into a float; build the result in `np.zeros_like(y)` instead of a "
-    "float array such as `np.zeros(n)`, and use `np.exp` instead of `math.exp`"
+    "float array such as `np.zeros(n)`, and use `np.exp` and `np.cos` instead of those of `math`"
 )
 
 

@@ -78,6 +78,13 @@ class Samples:
         is_as_long = abs(self.period - other.period) <= tolerance * self.period
         return is_as_long and all((each <= tolerance * size).all() for each in ends)
 
+    def is_shift_of(self, other: "Samples", tolerance: float = 1e-5) -> bool:
+        """For forced orbits, which are the same if they meet at the start of any period."""
+        cycles, size = round(self.period), self.ranges + np.abs(self.means)
+        starts = other.states[:, np.abs(other.time[:, None] - np.arange(cycles)).argmin(axis=0)]
+        is_near = np.abs(starts - self.states[:, :1]) <= tolerance * size[:, None]
+        return cycles == round(other.period) and bool(is_near.all(axis=0).any())
+
 
 @dataclass(frozen=True)
 class Orbits:

@@ -19,6 +19,7 @@ from continuation.engine.orbits.summary import summarise
 from continuation.engine.records import Solver, Stop, Track
 from continuation.engine.tracing import trace
 from continuation.engine.workspace import Equations, new_solver, new_track
+from continuation.errors import InputError
 from continuation.solving.orbits.samples import Orbits, Samples, amounts_of
 from continuation.solving.problem import Problem
 
@@ -62,6 +63,11 @@ class OrbitSolver:
     def __init__(
         self, problem: Problem, typical: Samples, varied: Sequence[int], floors: Sequence[float]
     ) -> None:
+        if problem.forcing and problem.size > MOST_STATES:
+            raise InputError(
+                f"a seasonal model may have at most {MOST_STATES} states, and this has "
+                f"{problem.size}; freeze it with --at T, or use `simulate`"
+            )
         self.problem, size = problem, problem.size - len(problem.system.totals)
         workspace = _workspace(problem, size, len(varied))
         self.collocation, self.solver = workspace.collocation, workspace.solver

@@ -5,7 +5,7 @@ import numpy as np
 from continuation.equations.piecewise import switched
 from continuation.equations.sizes import magnitudes
 from continuation.solving.seasons.disease_free import PeriodicState, slopes_of
-from continuation.solving.seasons.posing import along, forcing_of
+from continuation.solving.seasons.solutions import along, forcing_of
 from continuation.solving.threshold.next_generation import spectral_radius
 
 _ITERATIONS = 60

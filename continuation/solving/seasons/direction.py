@@ -16,7 +16,7 @@ from continuation.equations.piecewise import switched
 from continuation.equations.sizes import magnitudes
 from continuation.solving.orbits.samples import Samples
 from continuation.solving.seasons.disease_free import PeriodicState, slopes_of
-from continuation.solving.seasons.posing import along, forcing_of
+from continuation.solving.seasons.solutions import along, forcing_of
 from continuation.structure.strains import StrainStates
 
 _PRECISION = 1e-8

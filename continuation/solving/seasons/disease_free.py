@@ -27,14 +27,14 @@ from continuation.solving import options
 from continuation.solving.compiled.growth import growth_over_period
 from continuation.solving.orbits.samples import Samples
 from continuation.solving.orbits.solver import OrbitSolver
-from continuation.solving.seasons.posing import (
+from continuation.solving.problem import pose_any
+from continuation.solving.seasons.runs import fates
+from continuation.solving.seasons.solutions import (
     along,
     constant,
     forcing_of,
-    pose_any,
     require_totals_kept,
 )
-from continuation.solving.seasons.runs import fates
 from continuation.solving.threshold.disease_free import UNSTABLE
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.structure.season_mesh import subdivided

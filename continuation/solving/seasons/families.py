@@ -10,8 +10,10 @@ from continuation.solving.orbits.families import Families
 from continuation.solving.orbits.family import Family
 from continuation.solving.orbits.homoclinics import SingularPoints
 from continuation.solving.orbits.samples import Orbits, Samples, kind_of
+from continuation.solving.orbits.solver import OrbitSolver
 from continuation.solving.problem import Problem
 from continuation.solving.seasons.direction import Onset
+from continuation.solving.seasons.solutions import solved
 from continuation.solving.window import Window
 
 # The first solution is sought at a hundredth of this share of the way to where the start bends.
@@ -46,6 +48,7 @@ class ForcedFamilies(Families):
         super().__init__(problem, window, [], SingularPoints([], []))
         self._span, self._subharmonics = span, subharmonics
         self.left_subharmonics = False
+        self._halves: list[Birth] = []
 
     def _wants(self, birth: Birth) -> bool:
         if birth.reason == "period_doubling" and not self._subharmonics:
@@ -53,10 +56,27 @@ class ForcedFamilies(Families):
             return False
         return kind_of(self._problem, birth.guess(1.0).states) != "disease_free"
 
+    def _is_traced(self, solver: OrbitSolver, birth: Birth) -> bool:
+        return birth not in self._halves and super()._is_traced(solver, birth)
+
+    def _holds(self, family: Family, orbit: Samples) -> bool:
+        """Solved for at the orbit's value, from the rows on each side of it."""
+        if round(family.birth.at.period) != round(orbit.period):
+            return False
+        sides = family.parameter - orbit.parameters[0]
+        for row in np.flatnonzero(sides[1:] * sides[:-1] <= 0.0).tolist():
+            for k in sorted((row, row + 1), key=lambda each: abs(sides[each])):
+                other = solved(self._problem, family.orbits.one(k, *orbit.parameters))
+                if other and other.is_shift_of(orbit):
+                    return True
+        return False
+
     def pass_through(self, orbit: Samples) -> None:
         """Add the family of this solution, unless it is known."""
+        if any(self._holds(each, orbit) for each in self.found):
+            return
         zero = np.zeros_like(orbit.states)
-        births = [Birth("met_branch", orbit, zero, side=side) for side in (-1, 1)]
+        self._halves = births = [Birth("met_branch", orbit, zero, side=side) for side in (-1, 1)]
         known = len(self.found)
         self.follow(births[:1])
         if len(self.found) > known and self.found[known].stop == Stop.CLOSED:

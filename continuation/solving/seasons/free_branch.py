@@ -12,7 +12,7 @@ from continuation.solving.problem import Problem
 from continuation.solving.seasons.averaged import averaged_r0
 from continuation.solving.seasons.direction import Onset, onset
 from continuation.solving.seasons.disease_free import periodic_state
-from continuation.solving.seasons.posing import forcing_of
+from continuation.solving.seasons.solutions import forcing_of
 from continuation.solving.seasons.sweep import (
     SeasonalReproduction,
     Station,

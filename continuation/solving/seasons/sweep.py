@@ -10,7 +10,7 @@ from continuation.errors import EpifoldError
 from continuation.results.orbits import BoundedOrbit
 from continuation.solving.problem import Problem
 from continuation.solving.seasons.disease_free import PeriodicState, periodic_state
-from continuation.solving.seasons.posing import forcing_of
+from continuation.solving.seasons.solutions import forcing_of
 from continuation.solving.threshold.next_generation import PowerLaw, Reproduction
 from continuation.structure.strains import StrainStates
 

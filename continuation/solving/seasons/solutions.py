@@ -1,7 +1,4 @@
-"""Pose a seasonal model, and solve for one of its periodic solutions."""
-
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+"""Solve for one periodic solution of a seasonal problem."""
 
 import numpy as np
 
@@ -10,32 +7,13 @@ from continuation.equations.graph import Node
 from continuation.equations.piecewise import switched
 from continuation.equations.sizes import magnitudes
 from continuation.errors import InputError
-from continuation.model.model import Model
 from continuation.solving.conservation import total_text
 from continuation.solving.forcing import Forcing
 from continuation.solving.orbits.samples import Samples
-from continuation.solving.orbits.solver import MOST_STATES, OrbitSolver
-from continuation.solving.problem import Problem, pose, require_model
-from continuation.structure.seasons import season_of
+from continuation.solving.orbits.solver import OrbitSolver
+from continuation.solving.problem import Problem
 
 _ATTEMPTS = 16
-
-
-@contextmanager
-def pose_any(model: Model, vary: str | None = None, free: Iterable[str] = ()) -> Iterator[Problem]:
-    """As `pose`. A seasonal model is posed with its mean rates, and gets a `forcing`."""
-    require_model(model)
-    names = tuple(filter(None, (vary, *free)))
-    season = season_of(model, names)
-    with pose(season.mean_model(model, names) if season else model, vary, names) as problem:
-        if season and problem.size > MOST_STATES:
-            raise InputError(
-                f"a seasonal model may have at most {MOST_STATES} states, and this has "
-                f"{problem.size}; freeze it with --at T, or use `simulate`"
-            )
-        if season:
-            problem.forcing = Forcing(model, names, season, problem.vector_field)
-        yield problem
 
 
 def forcing_of(problem: Problem) -> Forcing:
