@@ -13,7 +13,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from benchmarks import auto, branches, memory, orbits, other_peers, samples, sizes, startup
+from benchmarks import auto, branches, memory, orbits, other_peers, samples, seasons, sizes, startup
 from benchmarks.measure import Row, WrongAnswer
 from continuation.output import palette
 
@@ -22,6 +22,7 @@ PARTS = {
     "points": branches.more_points,
     "fold": branches.fold_curve,
     "orbits": orbits.families,
+    "seasons": seasons.seasonal_r0,
     "sizes": sizes.large_models,
     "ensembles": samples.ensembles,
     "memory": memory.peaks,

@@ -138,12 +138,14 @@ def extended_equations(rates: tuple[Node, ...], parameters: int) -> Equations:
     return Equations(len(rates), parameters, len(corners(rates)), field)
 
 
-def jacobian_kernel(name: str, roots: Sequence[Node], columns: Sequence[int]) -> int:
+def jacobian_kernel(
+    name: str, roots: Sequence[Node], columns: Sequence[int], on_lanes: bool = False
+) -> int:
     """A kernel for the derivatives of `roots` in the states `columns`, by rows."""
 
-    key = digest(name, graph.listing(roots), list(columns))
+    key = digest(name, graph.listing(roots), list(columns), on_lanes)
     return compile_kernel(
-        key, lambda: _with_jacobian([], without_cancellation(switched(roots)), columns)
+        key, lambda: _with_jacobian([], without_cancellation(switched(roots)), columns), on_lanes
     )
 
 

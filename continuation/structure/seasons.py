@@ -22,9 +22,9 @@ from continuation.readers.fields import Parameter
 from continuation.structure.season_mesh import SeasonMesh
 from continuation.structure.terms import Generic
 
-# No model can declare these. The share of the period that is past; the share of the way from the
-# mean rates to the true ones; and a factor of the new infections.
-PHASE, STRENGTH, CONTAGION = " phase", " strength", " contagion"
+# No model can declare these. The share of the period that is past, and that of the way from the
+# mean rates to the true ones.
+PHASE, STRENGTH = " phase", " strength"
 
 
 def _waves_in(parts: Sequence[Node], time: Node) -> list[Node]:
@@ -46,9 +46,9 @@ class Waves:
         self.nodes = _waves_in(periodicity.forcings(roots, timing.time), timing.time)
         count, stated = len(written.parameters), [timing.period] if timing.period else []
         self.shaping = sorted(graph.inputs_used([*self.nodes, *stated], PARAMETER) - {count})
-        self.names = [PHASE, STRENGTH, CONTAGION, *timing.field.text_of(self.nodes)]
+        self.names = [PHASE, STRENGTH, *timing.field.text_of(self.nodes)]
         inputs = [graph.variable(PARAMETER, count + k) for k in range(len(self.names))]
-        self.phase, self.strength, self.contagion, *self.means = inputs
+        self.phase, self.strength, *self.means = inputs
         self.mean_field = written.substituted(
             dict(zip(self.nodes, self.means, strict=True)), self.names
         )
@@ -94,7 +94,7 @@ class Season:
         return np.where(np.abs(means) < 1e-9 * (np.abs(heights) @ weights), 0.0, means).tolist()
 
     def mean_model(self, model: Model, free: Sequence[str]) -> Model:
-        extras = dict(zip(self.waves.names, [0.0, 1.0, 1.0, *self.means], strict=True))
+        extras = dict(zip(self.waves.names, [0.0, 1.0, *self.means], strict=True))
         twin = model.__copy__()
         twin._vector_field, twin._timing = self.waves.mean_field, None
         twin._frozen_forcings = []

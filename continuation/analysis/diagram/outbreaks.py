@@ -19,6 +19,9 @@ def outbreak_curves(free_branch: DiseaseFreeBranch, window: Window) -> Outbreaks
     even = (np.geomspace if window.logarithmic else np.linspace)(low, window.high, _POINTS)
     values = np.unique([*even, problem.value, *np.outer(thresholds, _NEAR_THRESHOLD).ravel()])
     values = values[window.holds(values)]
+    if problem.forcing:
+        # At a threshold an outbreak fades so slowly that it takes thousands of periods.
+        values = values[~np.isclose(values[:, None], thresholds, rtol=1e-2, atol=0.0).any(axis=1)]
     final_sizes, peaks = np.array([runner.run(value) for value in values.tolist()]).T.copy()
     closed = problem.reduction.reading.outbreak.closed
     return Outbreaks(

@@ -19,6 +19,7 @@ from continuation.solving.window import Window
 
 # Where R0 falls, families are followed this factor beyond the threshold, for R0^c.
 _DOWN, _UP = 1e-6, 1e3
+_UNSEEN = 1e-3
 _SHARES = (0.5, 0.15, 0.85)
 _POINTS, _PERIODS = 33, 200
 
@@ -47,6 +48,7 @@ def trace_families(
             ).guesses:
                 if orbit := solved(problem, guess):
                     families.pass_through(orbit)
+    families.found.sort(key=lambda each: round(each.birth.at.period))
     forcing, name = forcing_of(problem), str(problem.vary)
     for family in families.found:
         periods = [forcing.period_at({name: value}) for value in family.parameter.tolist()]
@@ -56,13 +58,18 @@ def trace_families(
 
 
 def _span(window: Window, free_branch: SeasonalBranch | None) -> Window:
-    principal = free_branch.principal if free_branch else None
-    if free_branch is None or principal is None or free_branch.reach.floor:
-        return window
-    low, high = min(window.low, principal.parameter), max(window.high, principal.parameter)
-    if (principal.b or 0.0) > 0.0:
-        return Window(min(low, _DOWN * principal.parameter), high)
-    return Window(low, max(high, _UP * principal.parameter))
+    low, high = window.low, window.high
+    # Most models degenerate at a rate of zero, and nothing can be seen so near to it.
+    if low == 0.0 and not (free_branch and free_branch.reproduction.sweep.at(0.0)):
+        low = _UNSEEN * high
+    principal = free_branch.principal if free_branch and not free_branch.reach.floor else None
+    if principal and (principal.b or 0.0) > 0.0:
+        return Window(
+            min(low or np.inf, _DOWN * principal.parameter), max(high, principal.parameter)
+        )
+    if principal:
+        return Window(min(low, principal.parameter), max(high, _UP * principal.parameter))
+    return Window(low, high)
 
 
 def _within(window: Window, shares: np.ndarray) -> np.ndarray:
@@ -84,7 +91,9 @@ def _seeds(means: BranchSet, window: Window) -> Iterator[np.ndarray]:
         ]
         if len(points) > 2 and kind_of(problem, points.T) != "disease_free":
             own = np.flatnonzero(points[:, -1] == problem.value).tolist()
-            rows = [*own, *(round(share * (len(points) - 1)) for share in _SHARES)]
+            places = np.log(points[:, -1]) if window.logarithmic else points[:, -1]
+            way = np.cumsum(np.abs(np.diff(places, prepend=places[0])))
+            rows = [*own, *way.searchsorted(way[-1] * np.array(_SHARES)).tolist()]
             yield from points[list(dict.fromkeys(rows))]
 
 

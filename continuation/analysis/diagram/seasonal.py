@@ -1,5 +1,7 @@
 """A seasonal model's diagram, whose branches are all families of periodic solutions."""
 
+import math
+
 import numpy as np
 
 from continuation.analysis.diagram.axes import View, axis_of, choose_view, strain_axis
@@ -119,7 +121,7 @@ def _findings(
                 kind=kind, parameter=value, r0=reproduction.at(value) if reproduction else None
             )
             for kind, value in sorted(places, key=lambda each: each[1])
-            if not window.holds(value)
+            if not (window.holds(value) or (reproduction and math.isnan(reproduction.at(value))))
         ),
     )
     return with_orbits(found, orbits), families

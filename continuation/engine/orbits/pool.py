@@ -99,8 +99,8 @@ def _extreme(samples: Vector, sign: float, logarithmic: bool) -> float:
     return sign * best
 
 
-@kernel
-def _write_samples(collocation: Collocation, time: Vector, states: Matrix, first: int) -> None:
+@entry
+def write_samples(collocation: Collocation, time: Vector, states: Matrix, first: int) -> None:
     field, period, start = collocation.field, math.exp(collocation.constants[ORBIT, 0]), 0.0
     for block in range(collocation.blocks):
         base = first + block * LANES * SAMPLES
@@ -133,7 +133,7 @@ def unpack(
     field, count = collocation.field, len(states)
     for row in range(len(labels)):
         recall(collocation, labels[row])
-        _write_samples(collocation, time, states, starts[row])
+        write_samples(collocation, time, states, starts[row])
         for state in range(count):
             samples, logarithmic = states[state, starts[row] : starts[row + 1]], False
             for i in range(field.size):

@@ -131,15 +131,15 @@ class Collocation(Struct):
     work_limit: float
 
 
-def _new_field(states: int, size: int, parameters: int) -> Field:
+def _new_field(states: int, size: int, totals: int, parameters: int) -> Field:
     return Field(
         size=size,
         states=zeros(size, dtype=np.int64),
         logarithmic=zeros(size, dtype=np.bool_),
         absent=zeros(size, dtype=np.bool_),
         scale=zeros(size),
-        pivots=zeros(states - size, dtype=np.int64),
-        totals=zeros(states - size, size + 1),
+        pivots=zeros(totals, dtype=np.int64),
+        totals=zeros(totals, size + 1),
         varied=zeros(2, dtype=np.int64),
         x=zeros(states, LANES),
         parameters=zeros(parameters, LANES),
@@ -152,13 +152,13 @@ def _new_field(states: int, size: int, parameters: int) -> Field:
     )
 
 
-def new_collocation(states: int, size: int, parameters: int) -> Collocation:
+def new_collocation(states: int, size: int, totals: int, parameters: int) -> Collocation:
     """For `size` of the model's `states`. Memory that is never written is never taken."""
     rows, columns = STAGES * size, size + MOST_CONSTANTS + 1
     room = min(_MOST_BLOCKS, _CONDENSED_ITEMS // (rows * columns))
     intervals, width = room * LANES, padded(2 * size + columns)
     return Collocation(
-        field=_new_field(states, size, parameters),
+        field=_new_field(states, size, totals, parameters),
         floquet=Floquet(
             flows=zeros(intervals, size),
             factors=zeros(intervals * size, size),

@@ -1,6 +1,6 @@
 """A diagram's families of orbits, in words and columns."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -23,7 +23,7 @@ REASONS = {
     "step_limit": "WORK LIMIT",
     "no_convergence": "FAILED TO CONVERGE",
 }
-_SPANS_LISTED, _NEARLY_ZERO = 4, 1e-6
+_SPANS_LISTED = 4
 
 
 def by_kind(result: Diagram) -> dict[str, tuple[CyclePoint, ...] | tuple[Homoclinic, ...]]:
@@ -83,13 +83,19 @@ def _stable_spans(branches: Iterable[CycleBranch], on_r0: bool) -> list[tuple[fl
     return [(low, high) for low, high in spans if high - low > 1e-9 * abs(high)]
 
 
-def spans_text(result: Diagram, branches: Iterable[CycleBranch]) -> str:
+def spans_text(result: Diagram, branches: Sequence[CycleBranch]) -> str:
     """Where any of them is stable; empty for nowhere."""
     on_r0 = result.axis == "R0"
     name, spans = "R0" if on_r0 else result.vary, _stable_spans(branches, on_r0)
     if result.window and result.window[0] == 0.0 and not on_r0:
         # A family is stepped in the parameter's logarithm, and so stops just short of zero.
-        spans = [(low * (low > _NEARLY_ZERO * result.window[1]), high) for low, high in spans]
+        ends = [
+            (b.parameter[k], why)
+            for b in branches
+            for k, why in ((0, b.start_reason), (-1, b.stop_reason))
+        ]
+        near = {end for end, why in ends if why == "left_window" and end < 1e-3 * result.window[1]}
+        spans = [(0.0 if low in near else low, high) for low, high in spans]
     texts = [f" < {name} < ".join(apart(span, 5)) for span in spans[:_SPANS_LISTED]]
     if len(spans) > _SPANS_LISTED:
         texts.append(f"in {len(spans) - _SPANS_LISTED} more ranges")

@@ -96,8 +96,10 @@ def r0_sentence(result: R0Result) -> str:
 
 
 def reading_sentences(result: R0Result) -> list[str]:
-    """What there is to say of seasons, an outbreak, several disease-free states, and strains."""
+    """What there is to say of time, an outbreak, several disease-free states, and strains."""
     sentences = seasons_view.averaging_sentences(result)
+    if result.at is not None:
+        sentences.append(f"The rates are frozen as they are at t = {figure(result.at)}.")
     if result.final_size is not None:
         sentences.append(
             f"This outbreak infects {figure(100 * result.final_size, 4)}% of the population, and "

@@ -54,7 +54,11 @@ def sentences(result: Diagram) -> list[str]:
             subject = "One" if texts else f"{kind} solution"
             texts.append(f"{subject} that repeats every {every} is stable for {spans}.")
     if branches and not texts:
-        texts.append(f"No {'endemic ' * bool(result.model.infected)}solution is stable here.")
+        texts.append(
+            f"None of these {'endemic ' * bool(result.model.infected)}solutions is stable."
+        )
+    if result.tori:
+        texts.append("Oscillations that never repeat start at a torus point, and are not counted.")
     if not result.cycles_followed:
         texts.append("Solutions of doubled period were not followed, and are not counted.")
     return texts

@@ -43,11 +43,17 @@ class _Workspace:
     track: Track
 
 
+def _key(problem: Problem, size: int, parameters: int) -> object:
+    return _Workspace, size, len(problem.system.totals), parameters
+
+
 def _workspace(problem: Problem, size: int, parameters: int) -> _Workspace:
-    key = (_Workspace, size, parameters)
+    key = _key(problem, size, parameters)
     if key not in problem.extras:
         coordinates = size + 1 + parameters
-        collocation = new_collocation(problem.size, size, len(problem.system.parameters))
+        collocation = new_collocation(
+            problem.size, size, len(problem.system.totals), len(problem.system.parameters)
+        )
         solver = new_solver(Equations(coordinates, 0, 0, 0))
         solver.corrector, solver.context = address_of(correct_orbit), collocation._address
         problem.extras[key] = _Workspace(collocation, solver, new_track(coordinates, MOST_ORBITS))
@@ -57,18 +63,24 @@ def _workspace(problem: Problem, size: int, parameters: int) -> _Workspace:
 class OrbitSolver:
     """For orbits like `typical`. It borrows the problem's one workspace for orbits.
 
-    The parameters `varied` are measured against `floors`, as in the stepping loop.
+    The parameters `varied` are measured against `floors`, as in the stepping loop. The states
+    `zeros` stay zero, and are left out even of the multipliers.
     """
 
     def __init__(
-        self, problem: Problem, typical: Samples, varied: Sequence[int], floors: Sequence[float]
+        self,
+        problem: Problem,
+        typical: Samples,
+        varied: Sequence[int],
+        floors: Sequence[float],
+        zeros: Sequence[int] = (),
     ) -> None:
         if problem.forcing and problem.size > MOST_STATES:
             raise InputError(
                 f"a seasonal model may have at most {MOST_STATES} states, and this has "
                 f"{problem.size}; freeze it with --at T, or use `simulate`"
             )
-        self.problem, size = problem, problem.size - len(problem.system.totals)
+        self.problem, size = problem, problem.size - len(problem.system.totals) - len(zeros)
         workspace = _workspace(problem, size, len(varied))
         self.collocation, self.solver = workspace.collocation, workspace.solver
         self.track, self.limits, self.field = (
@@ -78,7 +90,7 @@ class OrbitSolver:
         )
         # Places in a summary, after the means.
         self.harmonic, self.period, self.parameter = size, size + 1, size + 2
-        self._choose_coordinates(typical)
+        self._choose_coordinates(typical, zeros)
         self._set_forcing(typical)
         self.field.varied[: len(varied)] = varied
         self.field.parameters[:] = problem.system.parameters[:, None]
@@ -108,14 +120,15 @@ class OrbitSolver:
             self.field.phase = forcing.waves.phase.index
             collocation.breaks, collocation.knots = mesh.breaks, mesh.knots
 
-    def _choose_coordinates(self, typical: Samples) -> None:
+    def _choose_coordinates(self, typical: Samples, zeros: Sequence[int]) -> None:
         problem, field, means = self.problem, self.field, typical.means
         is_amount = amounts_of(problem)
         floor, face = problem.limits.floor[:-1], problem.solver.face
         absent = is_amount & (means <= _ABSENT * floor)
         enter_face(problem.solver, np.append(np.where(absent, 0.0, means), 1.0), False)
         in_row = face.total_in_row[: problem.size]
-        field.states[:], field.pivots[:] = np.flatnonzero(in_row < 0), np.flatnonzero(in_row >= 0)
+        field.states[:] = [i for i, row in enumerate(in_row.tolist()) if row < 0 and i not in zeros]
+        field.pivots[:], field.x[:] = np.flatnonzero(in_row >= 0), 0.0
         field.totals[:] = face.totals[in_row[field.pivots]][:, [*field.states, -1]]
         scale = np.where(is_amount, means, np.maximum(np.hypot(means, floor), typical.ranges))
         scale[absent] = 1.0 if absent.all() else scale[~absent].min()
@@ -219,7 +232,9 @@ class OrbitSolver:
         stop = Stop(trace(self.solver, self.track, False))
         # The memory of a long family is not worth keeping for the next.
         if collocation.pool_used > _KEPT_ITEMS:
-            self.problem.extras.pop((_Workspace, self.field.size, collocation.unknowns - 1), None)
+            self.problem.extras.pop(
+                _key(self.problem, self.field.size, collocation.unknowns - 1), None
+            )
         # The loop repeats a point at which the corrector says to end.
         self.track.count -= bool(self.solver.point.ending == stop)
         return stop
@@ -234,6 +249,15 @@ class OrbitSolver:
         pool.unpack(self.collocation, rows, starts, time, states, extremes)
         return Orbits(starts, time, states, extremes[:count], extremes[count:])
 
+    def present(self) -> Samples:
+        collocation = self.collocation
+        time = np.empty(collocation.blocks * LANES * SAMPLES + 1)
+        states = np.empty((self.problem.size, len(time)))
+        pool.write_samples(collocation, time, states, 0)
+        return Samples(
+            time, states, (*collocation.constants[ORBIT, 1 : collocation.unknowns].tolist(),)
+        )
+
     def samples(self, label: int) -> Samples:
-        values = self.collocation.pool[label, 3 : 2 + self.collocation.unknowns]
-        return self.unpack([label]).one(0, *values.tolist())
+        pool.recall(self.collocation, label)
+        return self.present()

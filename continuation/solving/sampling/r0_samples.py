@@ -29,9 +29,7 @@ _NEGATIVE = "R0 is negative, so a rate or a proportion is outside its meaningful
 def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
     """R0 for each row of `values`, with the new infections F of the model's own values."""
     if season_of(model, names):
-        from continuation.solving.seasons.disease_free import seasonal_r0
-
-        return for_each_sample(model, names, values, lambda sample: seasonal_r0(sample, names))
+        return _seasonal(model, names, values)
     model = reduced(model, names)
     # The ends of a grid are often special values, such as zero.
     typical = [with_values(model, names, values[len(values) * k // 3]) for k in (1, 2)]
@@ -56,6 +54,18 @@ def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
     }
     numbers[np.any(list(faults.values()), axis=0)] = np.nan
     return Outcomes(numbers, +Counter({why: int(rows.sum()) for why, rows in faults.items()}))
+
+
+def _seasonal(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
+    from continuation.solving.seasons.disease_free import seasonal_r0
+    from continuation.solving.seasons.samples import quick_numbers
+
+    numbers = quick_numbers(model, names, values)
+    rest = for_each_sample(
+        model, names, values[np.isnan(numbers)], lambda each: seasonal_r0(each, names)
+    )
+    numbers[np.isnan(numbers)] = rest.numbers
+    return Outcomes(numbers, rest.failures)
 
 
 def plain_r0(model: Model) -> float:

@@ -55,6 +55,8 @@ def _carried(start: np.ndarray, ends: np.ndarray) -> np.ndarray:
 
 
 def _leading(matrix: np.ndarray) -> np.ndarray:
+    if not np.isfinite(matrix).all():
+        raise OverflowError
     values, vectors = np.linalg.eig(matrix)
     # A step with the matrix, which has no negative entries, restores the digits of small ones.
     return matrix @ np.abs(vectors[:, np.abs(values).argmax()])
@@ -70,7 +72,10 @@ def _periodic_start(monodromy: np.ndarray, count: int, totals: np.ndarray) -> np
 
 
 def onset(state: PeriodicState, strain: StrainStates, unit: int, value: float) -> Onset:
-    """After `state.number`, where that is 1. `value` is the varied parameter's."""
+    """After `state.number`, where that is 1. `value` is the varied parameter's.
+
+    Raises OverflowError if the infection swings by more in a period than a float can hold.
+    """
     problem, orbit, forcing = state.problem, state.orbit, forcing_of(state.problem)
     field, size, cycle = forcing.field_of(problem.vector_field.rates), problem.size, [*strain.cycle]
     others = [i for i in range(size) if i in strain.states or i not in problem.infected_indices]

@@ -7,7 +7,6 @@ shrink over a period.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -17,30 +16,30 @@ from continuation.equations import graph
 from continuation.equations.accuracy import zero_beats_infinity
 from continuation.equations.derivatives import jacobian
 from continuation.equations.graph import Node
-from continuation.equations.kernels import kernels_of
+from continuation.equations.kernels import jacobian_kernel
 from continuation.equations.piecewise import switched
 from continuation.equations.vector_field import VectorField
 from continuation.errors import InputError, NoDiseaseFreeState, NumericsError
 from continuation.model.model import Model
 from continuation.results.orbits import BoundedOrbit
 from continuation.solving import options
-from continuation.solving.compiled.growth import growth_over_period
+from continuation.solving.compiled.growth import Growth, neutral_factor, new_growth, sample_sides
 from continuation.solving.orbits.samples import Samples
 from continuation.solving.orbits.solver import OrbitSolver
-from continuation.solving.problem import pose_any
+from continuation.solving.problem import Problem, pose_any
 from continuation.solving.seasons.runs import fates
 from continuation.solving.seasons.solutions import (
-    along,
     constant,
     forcing_of,
     require_totals_kept,
+    solver_at,
 )
 from continuation.solving.threshold.disease_free import UNSTABLE
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.structure.season_mesh import subdivided
 
 # Two meshes, one twice as fine as the other, agree so well; or at the finest, well enough.
-_AGREEMENT, _ROUGH, _USELESS = 3e-9, 1e-7, 1e-3
+AGREEMENT, _ROUGH, _USELESS = 3e-9, 1e-7, 1e-3
 _SEED, _PERIODS, _NEUTRAL = 1e-3, 200, 1e-12
 NEGATIVE = (
     "For part of the period F has a negative entry, or V a positive one off its diagonal, so R0 "
@@ -56,86 +55,55 @@ def slopes_of(field: VectorField, columns: tuple[int, ...]) -> list[Node]:
 
 
 class PeriodicState:
-    """`mean` is of the mean rates, in a problem that varies nothing. `number` refines `orbit`."""
+    """`mean` is of the mean rates, in a problem that varies nothing. `number` refines `orbit`.
+
+    Only the uninfected states are solved for, so the equations are regular even at R0 = 1.
+    """
 
     def __init__(self, mean: DiseaseFreeBranch) -> None:
         self.mean, self.problem = mean, mean.problem
-        problem, forcing, splits = (
-            mean.problem,
-            forcing_of(mean.problem),
-            mean.reproduction.decomposition.splits,
-        )
+        problem, splits = mean.problem, mean.reproduction.decomposition.splits
         require_totals_kept(problem, mean.continuum)
-        rates = list(problem.vector_field.rates)
-        for i, (new, rest) in zip(problem.infected_indices, splits, strict=True):
-            rates[i] = forcing.waves.contagion * new - rest
-        self._kernel = kernels_of(forcing.field_of(rates)).field_on_lanes
-        self.sides = forcing.field_of([part for side in zip(*splits, strict=True) for part in side])
-        self.orbit, self.is_stable = self._find()
-        self._coarsest = self._label, self.orbit
+        self.sides = forcing_of(problem).field_of(
+            [part for side in zip(*splits, strict=True) for part in side]
+        )
+        self.growth = _growth(problem, self.sides)
+        # None where totals fix every uninfected state, or there is none.
+        self.solver: OrbitSolver | None = None
+        self.orbit, self.is_stable = constant(problem, mean.disease_free[:-1], problem.value), True
+        if problem.size > len(problem.infected) + len(problem.system.totals):
+            self._find()
+        self.coarse = self._first = self.orbit
         if not self.is_stable:
             problem.warn(UNSTABLE)
-        self.signs_are_right = self._has_right_signs()
+        sample_sides(self.growth, self.orbit.time, self.orbit.states)
+        self.signs_are_right = self.growth.signs_are_right
         if not self.signs_are_right:
             problem.warn(NEGATIVE)
 
-    def _solver_at(self, guess: Samples) -> OrbitSolver:
-        """Without new infections, so that the equations are regular even at R0 = 1."""
-        contagion = forcing_of(self.problem).waves.contagion.index
-        solver = OrbitSolver(self.problem, guess, [contagion], [1.0])
-        solver.field.kernel = self._kernel
-        solver.load(replace(guess, parameters=(0.0,)))
-        solver.hold(solver.parameter)
-        return solver
-
-    def _growth(self, among: np.ndarray, contagion: float) -> float:
-        return growth_over_period(self._solver.solver, self._solver.collocation, among, contagion)
-
-    def _coordinates(self, states: Iterable[int]) -> np.ndarray:
-        wanted = set(states)
-        return np.array([k for k, i in enumerate(self._solver.field.states) if i in wanted], int)
-
     def _guesses(self) -> Iterator[Samples]:
         problem, x = self.problem, self.mean.disease_free[:-1]
-        yield constant(problem, x, 0.0)
+        yield self.orbit
         seeded = np.where((x > 0.0) | ~problem.system.subspace, x, _SEED * (x.max() or 1.0))
         for start in (x, seeded) if (seeded != x).any() else (x,):
             yield from fates(problem, start[None], problem.value, 1, _PERIODS).guesses
 
-    def _find(self) -> tuple[Samples, bool]:
+    def _find(self) -> None:
         unstable = []
         for guess in self._guesses():
-            self._solver = solver = self._solver_at(guess)
+            self.solver = solver = solver_at(self.problem, guess, self.problem.infected_indices)
             if solver.solve():
-                self._label = solver.keep()
-                orbit = solver.samples(self._label)
-                others = self._coordinates(np.flatnonzero(self.problem.system.subspace))
-                if not len(others) or self._growth(others, 0.0) < _NEUTRAL:
-                    return orbit, True
-                unstable.append(orbit)
+                self.orbit = solver.present()
+                if is_stable(solver):
+                    return
+                unstable.append(self.orbit)
         if not unstable:
             raise NoDiseaseFreeState(
                 "found no periodic disease-free state, from the mean rates or by integrating. "
                 "Check that no amplitude makes a rate negative, and that the population settles"
             )
-        self._solver = self._solver_at(unstable[0])
-        self._label = self._solver.keep()
-        return unstable[0], False
-
-    def _has_right_signs(self) -> bool:
-        infected, orbit = self.problem.infected_indices, self.orbit
-        inside = np.arange(len(orbit.time)) % SAMPLES > 0
-        entries = along(
-            self.problem,
-            slopes_of(self.sides, infected),
-            orbit.states[:, inside],
-            orbit.time[inside],
-        )
-        new, transfers = entries.reshape(2, len(infected), len(infected), -1)
-        feeds = -transfers[~np.eye(len(infected), dtype=bool)]
-        return not any(
-            (each < -1e-12 * np.abs(each).max(initial=0.0)).any() for each in (new, feeds)
-        )
+        self.orbit, self.is_stable = unstable[0], False
+        self.solver = solver_at(self.problem, self.orbit, self.problem.infected_indices)
 
     def means(self) -> np.ndarray:
         weights = np.outer(self.orbit.widths, WEIGHTS).ravel()
@@ -144,66 +112,74 @@ class PeriodicState:
 
     def envelope(self) -> BoundedOrbit:
         """In the model's own time."""
-        problem, orbits = self.problem, self._solver.unpack([self._label])
-        period = forcing_of(problem).season.period
+        problem, period = self.problem, forcing_of(self.problem).season.period
+        least = most = self.orbit.states
+        if self.solver:
+            self.solver.load(self.orbit)
+            orbits = self.solver.unpack([self.solver.keep()])
+            least, most = orbits.minimum, orbits.maximum
         return BoundedOrbit(
             period=period,
-            time=orbits.time * period,
-            states=dict(zip(problem.model.states, orbits.states, strict=True)),
-            minimum=problem.state_of(orbits.minimum[:, 0]),
-            maximum=problem.state_of(orbits.maximum[:, 0]),
+            time=self.orbit.time * period,
+            states=dict(zip(problem.model.states, self.orbit.states, strict=True)),
+            minimum=problem.state_of(least[:, 0]),
+            maximum=problem.state_of(most[:, 0]),
         )
 
     def number(self, states: Sequence[int] | None = None) -> float:
-        """Of the infected `states`, by default all. The mesh is halved until it agrees."""
-        among = self._coordinates(self.problem.infected_indices if states is None else states)
-        self._label, self.orbit = self._coarsest
-        self._solver.recall(self._label)
-        if not self._growth(among, 0.0) < 0.0:
+        """Of the infected `states`, by default all. The mesh is halved until two meshes agree."""
+        infected = self.problem.infected_indices
+        among = np.array([infected.index(i) for i in states or infected])
+        self.orbit, self.growth.slope = self._first, 0.0
+        factor, error = self._factor(among, 1 / (self.mean.reproduction.number or 1.0)), 1.0
+        while error > AGREEMENT and 0.0 < factor < math.inf and self._halve():
+            before, factor = factor, self._factor(among, factor)
+            error = abs(factor / before - 1)
+        if factor == 0.0:
             raise InputError(
                 "R0 is undefined: without new infections the infected states do not die out over "
                 "a period. Check that each has an outflow"
             )
-        contagion, error = self._root(among, 1 / (self.mean.reproduction.number or 1.0), 0.2), 1.0
-        while contagion < math.inf and error > _AGREEMENT and self._halve():
-            before, contagion = contagion, self._root(among, contagion, 1e-6)
-            error = abs(contagion / before - 1)
-        if contagion < math.inf and error > _USELESS:
+        if math.isnan(factor) or (factor < math.inf and error > _USELESS):
             raise NumericsError(
-                "the seasonal R0 does not settle on the finest mesh that there is room for; the "
-                "model has too many states, or rates far faster than its seasons"
+                "the seasonal R0 does not settle on the finest mesh that there is room for; a rate "
+                "is undefined for part of the period, or far faster than the seasons"
             )
-        if contagion < math.inf and error > _ROUGH:
+        if factor < math.inf and error > _ROUGH:
             self.problem.warn(
-                f"The seasonal R0 may be wrong by {error:.0e} of itself: the model has rates "
-                "far faster than its seasons."
+                f"The seasonal R0 may be wrong by {error:.0e} of itself: the model has rates far "
+                "faster than its seasons."
             )
-        return 1 / contagion
+        return 1 / factor
+
+    def _factor(self, among: np.ndarray, guess: float) -> float:
+        sample_sides(self.growth, self.orbit.time, self.orbit.states)
+        return neutral_factor(self.growth, self.problem.solver.spectrum, among, guess)
 
     def _halve(self) -> bool:
-        solver, nodes = self._solver, subdivided(self.orbit.time[::SAMPLES], 2)
-        if len(nodes) - 1 > solver.collocation.widths.size:
+        solver, finer = self.solver, self.orbit.at(subdivided(self.orbit.time[::SAMPLES], 2))
+        rooms = (self.growth.widths.size, solver.collocation.widths.size if solver else math.inf)
+        if len(finer.widths) > min(rooms):
             return False
-        solver.load(self.orbit.at(nodes))
-        if not solver.correct():
-            return False
-        self._label = solver.keep()
-        self.orbit = solver.samples(self._label)
+        if solver:
+            solver.load(finer)
+            if not solver.correct():
+                return False
+        self.coarse, self.orbit = self.orbit, solver.present() if solver else finer
         return True
 
-    def _root(self, among: np.ndarray, guess: float, width: float) -> float:
-        """Growth rises with the factor of the new infections. Infinite if it never reaches 0."""
-        from scipy.optimize import brentq
 
-        growth = lru_cache(maxsize=None)(lambda contagion: self._growth(among, contagion))
-        near, sign = guess, 1 if growth(guess) < 0.0 else -1
-        while 1e-200 < (far := near * (1 + width) ** sign) < 1e200:
-            if not (growth(near) * growth(far) > 0.0):
-                if math.isnan(growth(near) * growth(far)):
-                    raise NumericsError("R0 is undefined: a rate is, at some time of the period")
-                return float(brentq(growth, near, far, xtol=1e-300, rtol=2e-14))
-            near, width = far, min(8 * width, 1e6)
-        return math.inf
+def _growth(problem: Problem, sides: VectorField) -> Growth:
+    if sides not in problem.extras:
+        kernel = jacobian_kernel("seasons", sides.rates, problem.infected_indices, on_lanes=True)
+        sizes = problem.size, len(problem.infected), len(problem.system.parameters)
+        problem.extras[sides] = new_growth(kernel, *sizes, forcing_of(problem).waves.phase.index)
+    problem.extras[sides].parameters[:] = problem.system.parameters[:, None]
+    return problem.extras[sides]
+
+
+def is_stable(solver: OrbitSolver) -> bool:
+    return solver.collocation.floquet.logarithms.item(0) < _NEUTRAL
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -26,7 +27,7 @@ from continuation.solving.window import Window
 
 # Multiples of the parameter's own value, and of the mean rates' thresholds, at which R0 is taken.
 _DOWN = (*(10.0 ** (-np.arange(1, 13) / 4)).tolist(), 1e-4, 1e-6, 1e-10)
-_UP = (*(10.0 ** (np.arange(1, 9) / 4)).tolist(), 300.0, 1e3, 1e4, 1e6)
+_UP = (*(10.0 ** (np.arange(1, 9) / 4)).tolist(), 300.0, 1e3)
 _BESIDE, _IN_WINDOW, _TO_EDGE = (0.1, 0.5, 0.9, 1.1, 2.0, 10.0), 17, 8
 
 
@@ -79,7 +80,7 @@ class SeasonalBranch(DiseaseFreeBranch):
             last = own
             for factor in factors:
                 if math.isnan(self.reproduction.at(own * factor)):
-                    values += self._towards_edge(last, own * factor)
+                    values += self._towards_edge(last, own * factor) if 0.01 < factor < 100 else ()
                     break
                 values.append(last := own * factor)
         return np.unique(values)
@@ -118,14 +119,18 @@ class SeasonalBranch(DiseaseFreeBranch):
         shown = problem.vector_field.states[self.state]
         if not self.continuum:
             model = forcing.model.with_parameters(**{str(problem.vary): value})
-            with periodic_state(model, forcing.free) as state:
+            with suppress(OverflowError), periodic_state(model, forcing.free) as state:
                 state.number(strain.cycle)
                 found = onset(
                     state, strain, shown if shown in strain.states else strain.cycle[0], value
                 )
-        if found and not math.isfinite(found.a):
-            problem.warn(f"a is undefined or overflows at {problem.vary} = {value:.6g}.")
+        if not (self.continuum or (found and math.isfinite(found.a))):
             found = None
+            problem.warn(
+                f"The threshold at {problem.vary} = {value:.6g} has no direction, and no solutions "
+                "are followed from it: there the infected swing by over 300 powers of ten in a "
+                "period, or the rates have no second derivative."
+            )
         if found:
             slope = slope_at(self._of_strain(number).at, value, abs(value) or self.reach.floor)
             a, b = found.a, found.contagion * slope

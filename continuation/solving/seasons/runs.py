@@ -95,7 +95,7 @@ def spread(problem: Problem, centre: np.ndarray, count: int) -> np.ndarray:
     amounts = np.where(centre > 0.0, centre, _SEED * unit) * np.exp(
         width * generator.uniform(-0.7, 0.7, shape)
     )
-    signed = centre + 3 * width * generator.uniform(-1, 1, shape) * (np.abs(centre) + 0.3 * unit)
+    signed = centre + 0.1 * 200**width * generator.uniform(-1, 1, shape) * (np.abs(centre) + unit)
     starts = np.where(amounts_of(problem), amounts, signed)
     starts[:, problem.infected] *= 10 ** (width * generator.uniform(-8.0, 1.0, (count, 1)))
     return np.array([on_totals(problem, x) for x in starts])

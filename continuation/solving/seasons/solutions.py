@@ -1,5 +1,7 @@
 """Solve for one periodic solution of a seasonal problem."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from continuation.equations.arrays import evaluate_arrays
@@ -57,9 +59,11 @@ def constant(problem: Problem, states: np.ndarray, value: float) -> Samples:
     return Samples.of(states_at, forcing_of(problem).nodes(), value)
 
 
-def solver_at(problem: Problem, guess: Samples) -> OrbitSolver:
+def solver_at(problem: Problem, guess: Samples, zeros: Sequence[int] = ()) -> OrbitSolver:
     """Ready to solve with the problem's varied parameter held."""
-    solver = OrbitSolver(problem, guess, [problem.system.varied], [problem.limits.floor[-1] or 1.0])
+    solver = OrbitSolver(
+        problem, guess, [problem.system.varied], [problem.limits.floor[-1] or 1.0], zeros
+    )
     solver.load(guess)
     solver.hold(solver.parameter)
     return solver
@@ -67,7 +71,7 @@ def solver_at(problem: Problem, guess: Samples) -> OrbitSolver:
 
 def solved(problem: Problem, guess: Samples) -> Samples | None:
     solver = solver_at(problem, guess)
-    return solver.samples(solver.keep()) if solver.solve() else None
+    return solver.present() if solver.solve() else None
 
 
 def lifted(problem: Problem, x: np.ndarray) -> Samples | None:
