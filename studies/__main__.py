@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from studies import backward_imbusi, imbusi, kahuru, night, nthiiri, seir_fla
+from studies import backward_imbusi, imbusi, kahuru, night, nthiiri, seasonal_imbusi, seir_fla
 from studies.support.report import run_from_command_line
 
-STUDIES = (backward_imbusi, imbusi, nthiiri, seir_fla, night, kahuru)
+STUDIES = (backward_imbusi, imbusi, nthiiri, seir_fla, night, kahuru, seasonal_imbusi)
 
 
 def run(folder: Path) -> None:

@@ -68,7 +68,7 @@ def test_a_study_finds_the_known_differences_and_no_others(results, name):
     assert [claim[: len(start)] for claim, start in zip(found, starts, strict=True)] == starts
 
 
-@pytest.mark.parametrize("name", [*DIFFERENCES, "backward_imbusi"])
+@pytest.mark.parametrize("name", [*DIFFERENCES, "backward_imbusi", "seasonal_imbusi"])
 def test_a_summary_shows_every_figure_and_leaves_the_commands_files_alone(results, name):
     summary = (results / name / "summary.md").read_text(encoding="utf-8")
     figures = {path.name for path in (results / name).glob("*.png")}
@@ -85,6 +85,13 @@ def test_at_one_r0_below_1_a_small_outbreak_ends_and_a_large_one_lasts(results, 
     assert ct.r0(small.model).r0 < 1
     assert small.final["I"] < 1e-9
     assert large.final["I"] == pytest.approx(ct.equilibria(large.model)[-1].state["I"], rel=0.01)
+
+
+@pytest.mark.parametrize(("rate", "grows"), [("emergence", False), ("death", True)])
+def test_infestation_follows_the_seasonal_r0_and_not_the_averaged_one(results, rate, grows):
+    run = ct.load(results / f"seasonal_imbusi/between_{rate}.h5")
+    numbers = ct.r0(run.model)
+    assert (run.final["I"] > 1e-6, numbers.r0 > 1, numbers.r0_averaged < 1) == (grows,) * 3
 
 
 def test_treatment_ends_an_infestation_only_beyond_the_fold(results):
