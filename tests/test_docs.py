@@ -1,5 +1,6 @@
 """The documentation's commands run, and print what it says."""
 
+import json
 import re
 import shlex
 
@@ -35,6 +36,17 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
 def test_the_example_of_orbits_runs(capsys):
     exec(*blocks("docs/orbits.md", "python"), {})
     assert capsys.readouterr().out.startswith("11.494449")
+
+
+def test_the_examples_of_time_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in zip(("measles", "lockdown"), blocks("docs/time.md", "toml"), strict=True):
+        (tmp_path / f"{name}.toml").write_text(text)
+    for line in "".join(blocks("docs/time.md", "sh")).splitlines():
+        result = invoke(*shlex.split(line)[1:], "--json")
+        assert result.exit_code == 0, result.stderr
+        assert json.loads(result.stdout)["warnings"] == []
+    assert json.loads(result.stdout)["r0"] == pytest.approx(0.3 * 0.5 / 0.2)
 
 
 @pytest.mark.parametrize(

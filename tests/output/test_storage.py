@@ -136,6 +136,15 @@ def test_stored_orbits_hold_their_numbers():
     assert family.orbit(-1).time[-1] == close(6.283185307179586)
 
 
+def test_stored_seasons_and_events_hold_their_numbers():
+    """Of I' = beta (1 + cos(2 pi t)/2) (1 - I) I - I with beta = 2; and x' = -x, doubled at 1."""
+    seasonal = ct.load(FORMATS / "r0_seasonal_v2.h5")
+    assert (seasonal.r0, seasonal.r0_averaged, seasonal.period) == close((2, 2, 1))
+    stored = ct.load(FORMATS / "simulate_events_v2.h5")
+    for each in (stored, ct.simulate(stored.model, 2)):
+        assert each.final["x"] == close(2 * np.exp(-2))
+
+
 def test_files_of_format_version_2_hold_their_numbers():
     """Most are of I' = beta (1 - I) I - gamma I, with beta = 2, gamma = 1 and I(0) = 0.1."""
     assert ct.load(FORMATS / "r0_v2.h5").r0 == close(2)

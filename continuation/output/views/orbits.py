@@ -56,7 +56,7 @@ def tables(result: Diagram) -> list[Table]:
         [
             "cycle" if each.kind == "other" else each.kind.replace("_", "-"),
             str(len(each)),
-            f"{figure(each.period.min(), 4)} to {figure(each.period.max(), 4)}",
+            " to ".join(dict.fromkeys(figure(end(each.period), 4) for end in (min, max))),
             "; ".join(dict.fromkeys(REASONS[end] for end in (each.start_reason, each.stop_reason))),
         ]
         for each in result.cycle_branches or ()
