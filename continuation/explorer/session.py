@@ -1,6 +1,7 @@
 """One browser tab: its models, its plots, and the requests that it can make."""
 
 import base64
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -21,6 +22,7 @@ from continuation.explorer.menu import ModelMenu
 from continuation.explorer.opening import View, lacks_orbits, opening_view
 from continuation.explorer.plots.changes import Changes
 from continuation.explorer.plots.diagram import DiagramPlot
+from continuation.explorer.plots.diagram_key import diagram_key
 from continuation.explorer.plots.plane import PlanePlot
 from continuation.explorer.plots.runs import RunsPlot
 from continuation.explorer.readouts import orbit_readout, point_readout, run_readout
@@ -156,7 +158,7 @@ class Session:
             "pins": self.diagram_plot.pins_shown,
             "orbits_to_come": lacks_orbits(result),
             "equilibrium_points": sum(len(branch) + 1 for branch in result.branches),
-            "has_orbits": bool(result.cycle_branches),
+            "legend": diagram_key(result),
         }
 
     def pin(self, keep: bool) -> Finish:
@@ -191,7 +193,10 @@ class Session:
         def finish() -> dict[str, Any]:
             if self.view is not view:
                 return {}
-            self.runs_plot.add(course, x, self.diagram_plot.height)
+            # An outbreak's figure shows shares, among which a state's values have no place.
+            self.runs_plot.add(
+                course, math.nan if view.result.outbreaks else x, self.diagram_plot.height
+            )
             return run_readout(course, str(view.result.vary))
 
         return finish

@@ -49,7 +49,8 @@ def diagram_picture(result: Diagram) -> str:
     from bokeh.resources import Resources
 
     from continuation.explorer.plots.changes import Changes
-    from continuation.explorer.plots.diagram import KEY, ORBIT_KEY, DiagramPlot
+    from continuation.explorer.plots.diagram import DiagramPlot
+    from continuation.explorer.plots.diagram_key import diagram_key
 
     changes, panels = Changes(), []
     for state in list(dict.fromkeys([result.state, *result._states]))[:_MOST_TABS]:
@@ -62,7 +63,7 @@ def diagram_picture(result: Diagram) -> str:
     library = Resources(mode="inline", components=["bokeh"], log_level="warn").render_js()
     key = "".join(
         f'<span><i style="color: {colour}">{symbol}</i> {meaning}</span> '
-        for symbol, colour, meaning in KEY + ORBIT_KEY * bool(result.cycle_branches)
+        for symbol, colour, meaning in diagram_key(result)
     )
     return (
         f'<div id="diagram">{place}</div><p class="key">{key}</p>'

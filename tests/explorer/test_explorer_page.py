@@ -11,6 +11,7 @@ import pytest
 from click.testing import CliRunner
 from examples import published
 from oscillators import CYCLES
+from shooting import Shooting
 
 import continuation as ct
 from continuation.cli import epifold
@@ -299,3 +300,33 @@ def test_orbits_come_without_holding_up_the_sliders_and_a_click_shows_one(
     (curve,) = tab.curves("runs")
     assert period == pytest.approx(wanted["period"], rel=0.02)
     assert max(curve) == pytest.approx(wanted["maximum"], rel=0.1)
+
+
+def seasonal_sis(season, **keys):
+    equations = {"I": f"beta*({season})*(1 - I)*I - I"}
+    parameters = {"beta": 2, "a": 0.5}
+    return ct.Model(
+        equations=equations, parameters=parameters, infected=["I"], transmission="beta", **keys
+    )
+
+
+def test_seasons_show_their_r0_and_a_click_runs_to_the_periodic_solution(new_page, serve):
+    tab = Tab(new_page(), serve(seasonal_sis("1 + a*cos(t)")))
+    tab.type(tab.box("beta"), "2.5")
+    assert (tab.text("r0"), tab.text("direction")) == ("2.5", "forward")
+    assert "repeats every period is stable" in tab.text("verdict")
+    assert "one period, stable" in tab.text("diagram-key")
+    tab.click("diagram", 2, 0.1)
+    (infected,) = tab.curves("runs")
+    judge = Shooting(seasonal_sis("1 + a*cos(t)"), 2 * np.pi)
+    extremes = judge.extremes(judge.periodic([0.5]), "I")
+    late = infected[len(infected) // 2 :]
+    assert (min(late), max(late)) == pytest.approx(extremes, rel=0.05)
+
+
+def test_a_frozen_model_says_so_and_its_runs_stay_frozen(new_page, serve):
+    tab = Tab(new_page(), serve(seasonal_sis("1 - a*step(t - 3)")))
+    assert "frozen" in tab.text("verdict")
+    tab.click("diagram", 2, 0.1)
+    (infected,) = tab.curves("runs")
+    assert infected[-1] == pytest.approx(0.5, rel=0.03)

@@ -4,8 +4,6 @@ from importlib.resources import files
 
 from bokeh.document import Document
 
-from continuation.explorer.plots.diagram import KEY, ORBIT_KEY
-
 _SCRIPTS = (
     "dom.js",
     "changes.js",
@@ -25,8 +23,6 @@ _TEMPLATE = _read("page.html")
 _VARIABLES = {
     "style": _read("page.css"),
     "script": "\n".join(map(_read, _SCRIPTS)),
-    "key": KEY,
-    "orbit_key": ORBIT_KEY,
 }
 
 

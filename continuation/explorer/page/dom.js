@@ -12,6 +12,12 @@ function say(id, text) {
   byId(id).textContent = text ?? "";
 }
 
+function showKey(id, legend) {
+  const entry = ([symbol, colour, meaning]) =>
+    element("span", {}, element("i", { style: `color: ${colour}` }, symbol), meaning);
+  byId(id).replaceChildren(...legend.map(entry));
+}
+
 /** Fill a select, and choose the first of `preferred` that it has. */
 function offer(id, names, ...preferred) {
   byId(id).replaceChildren(...names.map((name) => new Option(name, name)));

@@ -118,7 +118,7 @@ class Explorer {
       this.planeTab.refresh();
       if (reply.orbits_to_come) this.followOrbits();
       // Without this, the key would come and go while a slider is dragged.
-      else byId("app").classList.toggle("has-orbits", reply.has_orbits);
+      if (!reply.orbits_to_come || !byId("diagram-key").children.length) showKey("diagram-key", reply.legend);
     });
   }
 
@@ -127,7 +127,7 @@ class Explorer {
       if (reply.error) say("error", reply.error);
       if (!reply.headline) return;
       this.showFindings(reply);
-      byId("app").classList.toggle("has-orbits", reply.has_orbits);
+      showKey("diagram-key", reply.legend);
     });
   }
 

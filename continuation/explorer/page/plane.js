@@ -61,9 +61,7 @@ class PlaneTab {
       if (reply.error) return;
       say("plane-verdict", reply.verdict);
       say("plane-remarks", reply.remarks.join("\n"));
-      const entry = ([symbol, colour, meaning]) =>
-        element("span", {}, element("i", { style: `color: ${colour}` }, symbol), meaning);
-      byId("plane-key").replaceChildren(...reply.legend.map(entry));
+      showKey("plane-key", reply.legend);
     });
   }
 

@@ -34,24 +34,6 @@ _MOST_PINS = 8
 # Below and above the branches, as shares of their height. The guides' labels go above.
 _MARGINS = (0.04, 0.22)
 _HOVER_WIDTH = 14
-KEY = (
-    ("━━", palette.BLUE, "stable"),
-    ("╍╍", palette.VERMILION, "unstable"),
-    ("━━", palette.BLACK, "disease-free"),
-    ("●", palette.BLACK, "fold"),
-    ("□", palette.BLACK, "branch point"),
-    ("◆", palette.GREEN, "Hopf point"),
-    ("⬣", palette.ORANGE, "host extinction"),
-    ("█", palette.SHADE, "bistable"),
-)
-ORBIT_KEY = (
-    ("━━", palette.STABLE_ORBIT, "stable orbit"),
-    ("┅┅", palette.UNSTABLE_ORBIT, "unstable orbit"),
-    ("○", palette.BLACK, "cycle fold"),
-    ("▼", palette.ORANGE, "period doubling"),
-    ("⬣", palette.SKY, "torus"),
-    ("★", palette.PURPLE, "homoclinic"),
-)
 
 
 class DiagramPlot:
