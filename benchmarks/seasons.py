@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 import continuation as ct
 from benchmarks.measure import Row, WrongAnswer, agrees, best, best_in_turns, require, seconds
+from continuation.solving.seasons import disease_free
 
 PEER = "solve_ivp and brentq"
 ACCURACY = 1e-9
@@ -108,20 +109,19 @@ class Case:
 
 
 def seasonal_r0(folder: Path) -> Iterator[Row]:
-    """Ours is a point of a curve in the amplitude: each starts from the curve's middle one."""
+    """A point of a curve in the amplitude starts from the curve's middle one."""
     for case in (Case(MOSQUITOES, _mosquitoes, 365, 1.125), Case(MEASLES, _measles, 1, 15.74)):
         model, exact = case.model, case.peer("DOP853", 1e-13)
         own = model.parameters["delta"]
         curve = partial(ct.r0_curve, model, "delta", range=(own / 2, own), points=_POINTS)
-        require(agrees(curve().r0[-1], exact, ACCURACY), f"our R0 of {model.name}")
-        works = (curve, partial(curve, points=2), partial(ct.r0, model), case.fastest_peer(exact))
-        long, short, whole, theirs = best_in_turns([partial(seconds, each) for each in works], 5)
-        each = 1e3 * (long - short) / (_POINTS - 2)
-        yield Row(f"Seasonal R0, {model.name}", each, 1e3 * theirs, "ms", PEER, 100)
-        yield Row(
-            f"Seasonal R0, threshold and direction, {model.name}",
-            1e3 * whole,
-            1e3 * theirs,
-            "ms",
-            PEER,
-        )
+        single, command = partial(disease_free.seasonal_r0, model), partial(ct.r0, model)
+        for ours in (curve().r0[-1], single(), command().r0 or 0.0):
+            require(agrees(ours, exact, ACCURACY), f"our R0 of {model.name}")
+        works = (curve, partial(curve, points=2), single, command, case.fastest_peer(exact))
+        long, short, alone, whole, theirs = best_in_turns([partial(seconds, w) for w in works], 5)
+        for work, taken, target in (
+            ("Seasonal R0 per point of a curve", (long - short) / (_POINTS - 2), 100),
+            ("One seasonal R0, set-up included", alone, None),
+            ("Seasonal R0, threshold and direction", whole, None),
+        ):
+            yield Row(f"{work}, {model.name}", 1e3 * taken, 1e3 * theirs, "ms", PEER, target)
