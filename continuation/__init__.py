@@ -9,6 +9,7 @@ from continuation.analysis.diagram import diagram
 from continuation.analysis.ensemble import ensemble
 from continuation.analysis.equilibria import equilibria
 from continuation.analysis.plane import plane
+from continuation.analysis.prove import prove
 from continuation.analysis.r0 import r0
 from continuation.analysis.r0_curve import r0_curve
 from continuation.analysis.sensitivity import sensitivity
@@ -25,6 +26,7 @@ from continuation.results.diagram import Diagram
 from continuation.results.ensemble import Ensemble
 from continuation.results.equilibria import Equilibria
 from continuation.results.plane import Plane
+from continuation.results.proof import Proof
 from continuation.results.sensitivity import R0Curve, Sensitivity
 from continuation.results.simulation import Simulation
 from continuation.results.threshold import R0Result
@@ -41,6 +43,7 @@ __all__ = [
     "Model",
     "NumericsError",
     "Plane",
+    "Proof",
     "R0Curve",
     "R0Result",
     "Sensitivity",
@@ -55,6 +58,7 @@ __all__ = [
     "load",
     "load_model",
     "plane",
+    "prove",
     "r0",
     "r0_curve",
     "report",

@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from continuation.equations.typography import normalise_name
 from continuation.errors import InputError, at, quoted
 from continuation.model.loading import load_model
 from continuation.model.model import Model
@@ -75,7 +76,9 @@ def takes_model(command: Command) -> Command:
         ).with_parameters(**values)
         if time is not None:
             # A value may move an event, and then must not be undone by one.
-            model = model.at_time(time).with_parameters(**values)
+            model = model.at_time(time)
+            values = {k: v for k, v in values.items() if normalise_name(k) in model.parameters}
+            model = model.with_parameters(**values)
         fixed = (*values, *(model.scenarios[scenario] if scenario else ()))
         command(Chosen(model, source, fixed), **options)
 
@@ -96,3 +99,14 @@ no_cycles_option = click.option(
 negative_option = click.option(
     "--negative", is_flag=True, help="Count negative states too, where the states are amounts."
 )
+
+
+def time_limit_option(default: float) -> Callable[[Any], Any]:
+    return click.option(
+        "--time-limit",
+        type=NUMBER,
+        default=default,
+        show_default=True,
+        metavar="SECONDS",
+        help="Stop the algebra after this long.",
+    )

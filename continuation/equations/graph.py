@@ -203,6 +203,8 @@ def evaluate(
             return float(inputs[node.op][node.index]) if node.op in inputs else node.value
         try:
             return OPERATIONS[node.op](*args)
+        except OverflowError:
+            return math.inf if node.op in ("exp", "cosh") else math.nan
         except (ArithmeticError, ValueError):
             return math.nan
 

@@ -38,10 +38,12 @@ _COUNTS |= {name: (least, most) for name, (_, least, most) in piecewise.FUNCTION
 _BINARY = {"+": "add", "-": "sub", "*": "mul", "/": "div", "^": "pow", "**": "pow"}
 _PRECEDENCE = {"add": 1, "sub": 1, "mul": 2, "div": 2, "neg": 3, "pow": 4}
 _DIGITS_AROUND_COMMA = re.compile(r"(?<![\w.])[0-9]+,(?=[0-9]+(?![0-9.]))")
+_DELAY = re.compile(r"(?<![\w.])([^\W\d]\w*)\(\s*(?:t|time)\s*-[^()]*\)")
 _CHARACTER_HINTS = (
     dict.fromkeys("[]{}", "; group with round brackets")
     | dict.fromkeys("<>", "; write a threshold with min or max, and a time as step(t - T)")
     | {"=": "; give the right-hand side only", "√": "; write sqrt(...)"}
+    | {"%": "; write a remainder as mod(x, y), and 5% as 0.05"}
     | {"\\": "; write names without LaTeX: beta"}
 )
 
@@ -208,6 +210,11 @@ def _tokens(text: str) -> Iterator[tuple[str, str, int]]:
 def parse(text: str) -> Expression:
     text = normalise_expression(text)
     parser, complete = _Parser(text), False
+    if (delay := _DELAY.search(text)) and delay[1] not in _FUNCTIONS:
+        raise InputError(
+            f"{quoted(delay[0])} looks like a delay, and delays are not supported. For a product, "
+            "write `*` before `(`"
+        )
     for kind, token, column in _tokens(text):
         if complete:
             complete = parser.read_operator(token, column)

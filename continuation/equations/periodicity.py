@@ -18,6 +18,8 @@ from continuation.errors import InputError
 MOST_CYCLES = 400
 _TURNS = {"sin": 2 * math.pi, "cos": 2 * math.pi, "tan": math.pi}
 _SAME = 1e-9
+# Papers round the frequencies of a Fourier series. So few cycles may each be off by this share.
+_HARMONICS, _ROUNDED = 24, 2e-5
 _SYMMETRIES = (2, 2, 3, 5, 7)
 _PHASES = (0.618033988749895 * np.arange(1, 4097) + 0.0123) % 1.0
 
@@ -100,6 +102,13 @@ def repeats(parts: Sequence[Node], values: Sequence[float], period: float, span:
     return not (np.abs(after - before) > allowed).any()
 
 
+def is_rounded(found: Rhythm, period: float) -> bool:
+    """Whether whole cycles fill the period, but for the last digits of their frequencies."""
+    counts = [period / each for each in found.periods.values()]
+    worst = max(abs(round(each) / each - 1) for each in counts)
+    return max(counts) <= _HARMONICS + 0.5 and _SAME < worst <= _ROUNDED
+
+
 def common_period(found: Rhythm, parts: Sequence[Node], values: Sequence[float]) -> Node:
     """The least one, which may be shorter than any in `found`, as for cos(t)^2."""
     (first, unit), multiple = next(iter(found.periods.items())), 1
@@ -107,7 +116,9 @@ def common_period(found: Rhythm, parts: Sequence[Node], values: Sequence[float])
         ratio = Fraction(length / unit).limit_denominator(MOST_CYCLES)
         multiple = math.lcm(multiple, ratio.numerator or 1)
         is_too_long = multiple * unit > (MOST_CYCLES + 0.5) * found.shortest
-        if is_too_long or not math.isclose(ratio, length / unit, rel_tol=_SAME):
+        is_harmonic = multiple * unit <= (_HARMONICS + 0.5) * found.shortest
+        tolerance = _ROUNDED if is_harmonic else _SAME
+        if is_too_long or not math.isclose(ratio, length / unit, rel_tol=tolerance):
             raise InputError(
                 f"the forcing has the periods {listed(found)}, and no common period of up to "
                 f"{MOST_CYCLES} cycles, so it never repeats. Make each a whole part of one period, "

@@ -7,6 +7,11 @@ _SMALL = (
     "upsilon phi chi psi omega"
 )
 GREEK = frozenset(f"{_SMALL} Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split())
+_OTHERS = (
+    "varepsilon varphi vartheta varrho varsigma varpi ell hat bar tilde dot overline widehat "
+    "widetilde mathrm mathit mathcal mathbf text prime ast star infty max min"
+)
+_MARKS = frozenset(_OTHERS.split())
 
 
 def latex_name(name: str) -> str:
@@ -16,3 +21,12 @@ def latex_name(name: str) -> str:
     letter = "\\" + parts[1] if parts[1] in GREEK else parts[1]
     subscript = parts[2] or parts[3]
     return f"{letter}_{{{subscript}}}" if subscript else letter
+
+
+def latex_label(name: str, label: str) -> str:
+    """The author's label, if it only sets a symbol: other commands might run in a document."""
+    label = label.strip().strip("$")
+    is_plain = re.fullmatch(r"(\\[A-Za-z]+|[\w ^{}()*'+,.-])+", label) and "^^" not in label
+    is_balanced = label.count("{") == label.count("}")
+    commands = set(re.findall(r"\\([A-Za-z]+)", label))
+    return label if is_plain and is_balanced and commands <= GREEK | _MARKS else latex_name(name)

@@ -36,6 +36,7 @@ class Model:
 
     # Parameters whose present values say nothing about the structure, even if they are 0.
     _free: tuple[str, ...] = ()
+    _left_by_freezing: Sequence[str] = ()
 
     def __init__(
         self,
@@ -162,6 +163,8 @@ class Model:
                 raise InputError(
                     f"{quoted(name)} is not a parameter: it is defined as "
                     f"{quoted(self._definitions[name])}; choose a parameter, or edit the model"
+                    + ". --at holds what acts through events"
+                    * (self.at is not None)
                 )
 
     def _read_scenarios(self, scenarios: object) -> dict[str, dict[str, float]]:
@@ -264,8 +267,21 @@ class Model:
         for _ in clock.pieces(when) if self._events else ():
             pass
         keys = self.with_parameters(**dict(zip(self._values, clock.values, strict=True))).to_dict()
-        keys |= {"at": when, "events": None, "period": None}
-        return Model(**keys)
+        # Their effect is in the values now, so varying them would wrongly show none.
+        causes = clock.causes
+        held = [n for k, n in enumerate(self._values) if k in causes and n != self.r0_parameter]
+        held = [name for name in held if name not in self.transmission_members]
+        for table in (keys.get("parameters", {}), *keys.get("scenarios", {}).values()):
+            for name in held:
+                table.pop(name, None)
+        definitions = self._definitions | {name: self._values[name] for name in held}
+        frozen = from_keys(
+            keys | {"definitions": definitions, "at": when, "events": None, "period": None}
+        )
+        frozen._left_by_freezing = self._timing.left_by_freezing(clock.values) + [
+            f"What acts through events ({', '.join(held)}) is held, and cannot be varied."
+        ] * bool(held)
+        return frozen
 
     def with_infection(
         self, infected: Sequence[str] | None = None, transmission: str | Sequence[str] | None = None

@@ -89,6 +89,18 @@ class Timing:
     def finder(self) -> BreakFinder:
         return BreakFinder([*self.forcings, *self.is_off], self.time)
 
+    def left_by_freezing(self, values: Sequence[float]) -> list[str]:
+        """A sentence for each thing that a frozen model lacks."""
+        sentences = []
+        if any(target.op == STATE for each in self.changes for target in each.assignments):
+            sentences.append("Events that set states, such as pulses of vaccination, are left out.")
+        if rhythm(self.forcings, self.time, values).periods:
+            sentences.append(
+                "Its seasons are frozen too, so R0 is that of one moment, and no threshold: the "
+                "seasonal R0 needs a model that repeats, without --at."
+            )
+        return sentences
+
 
 class Clock:
     """Leads a run through time. Events change `values`, and `state` if there is one."""
@@ -126,6 +138,15 @@ class Clock:
                     break
             else:
                 searches -= 1
+
+    @property
+    def causes(self) -> set[int]:
+        """The parameters that have acted through events, and that no event has set."""
+        past = [change.assignments for _, change in self.happened]
+        changing = [c for c in self._timing.changes if any(t.op != STATE for t in c.assignments)]
+        nodes = [node for each in past for target, node in each.items() if target.op != STATE]
+        used = graph.inputs_used([*nodes, *(each.trigger for each in changing)], PARAMETER)
+        return used - {target.index for each in past for target in each if target.op != STATE}
 
     def _stops(self, now: float, first: float, end: float) -> list[np.ndarray]:
         timing = self._timing

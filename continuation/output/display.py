@@ -46,6 +46,10 @@ def print_summary(out: "Console", result: Result) -> None:
     for table in _tables(summary):
         print_table(out, table)
         out.print()
+    for line in summary.lines:
+        out.print(printable(line), soft_wrap=True)
+    if summary.lines:
+        out.print()
     out.print(printable(summary.verdict), style="bold", soft_wrap=True)
 
 
@@ -80,4 +84,5 @@ def as_html(result: Result) -> str:
         picture = base64.b64encode(figure_bytes(result, "png", dpi=110)).decode()
         parts.append(f'<img alt="{result.command}" src="data:image/png;base64,{picture}">')
     # The class keeps a notebook from typesetting whatever lies between two dollar signs.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+    plain = f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+    return plain + "".join(f"<p>{escape(each)}</p>" for each in summary.latex.split("\n\n") if each)

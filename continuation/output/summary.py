@@ -20,10 +20,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Summary:
+    """`lines` are never wrapped, so that they can be copied. A notebook shows `latex` instead."""
+
     title: str
     facts: Sequence[tuple[str, str]]
     verdict: str
     tables: Sequence[Table] = field(default_factory=list)
+    lines: Sequence[str] = ()
+    latex: str = ""
 
 
 def figure(value: float | None, digits: int = 6) -> str:

@@ -57,6 +57,11 @@ def _event(keys: object, targets: Collection[str]) -> Event:
     for name in changes:
         if name not in targets:
             raise InputError(f"set: {unknown_name('state or parameter', name, targets)}")
-    triggers = {key: fields.expression(keys[key]) for key in ("at", "when") if key in keys}
+    key = "at" if "at" in keys else "when"
+    if isinstance(keys[key], list):
+        raise InputError(f"{key}: give one value, and write an event for each time")
+    if isinstance(keys[key], str) and set(keys[key]) & set("<>"):
+        raise InputError(f'{key}: in place of t > 20, write `at = 20` or `when = "t - 20"`')
+    triggers = {key: fields.expression(keys[key])}
     with at("at_start"):
         return Event(changes, at_start=fields.flag(keys.get("at_start", True)), **triggers)

@@ -64,6 +64,10 @@ def _folded(title: str, markup: str) -> str:
     return f"<details><summary>{escape(title)}</summary>{markup}</details>"
 
 
+def _verbatim(text: str) -> str:
+    return f"<pre>{escape(text)}</pre>"
+
+
 def _table(table: Table, look: str = "") -> str:
     markup, rows = f'<div class="{look}">{html_table(table)}</div>', len(table.rows)
     return markup if rows <= _LONGEST_OPEN_TABLE else _folded(f"Show all {rows:,} rows", markup)
@@ -133,10 +137,8 @@ def _threshold(result: R0Result | None) -> Iterator[str]:
         yield _table(Table(["", ""], [["R0", f"= {result.formula}"]]), "code")
     yield _table(Table(["", ""], r0_view.facts(result)))
     yield from _paragraphs(result.notes, "muted")
-    if tables := r0_view.formula_tables(result):
-        yield _folded(
-            "All closed forms, and their LaTeX", "".join(_table(t, "code") for t in tables)
-        )
+    if lines := r0_view.formula_lines(result):
+        yield _folded("All closed forms, and their LaTeX", _verbatim("\n".join(lines)))
 
 
 def _sensitivity(result: Sensitivity) -> Iterator[str]:
@@ -153,4 +155,4 @@ def _provenance(model: Model) -> Iterator[str]:
     libraries = ["sympy", "matplotlib", *["bokeh"] * has_bokeh()]
     versions = {**Result(model=model).versions, **{name: version(name) for name in libraries}}
     yield from _paragraphs(["Made with " + ", ".join(map(" ".join, versions.items())) + "."])
-    yield _folded("The model file, at these values", f"<pre>{escape(model.to_toml())}</pre>")
+    yield _folded("The model file, at these values", _verbatim(model.to_toml()))

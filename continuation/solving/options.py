@@ -38,6 +38,8 @@ def parameter_name(model: Model, name: object, option: str = "vary") -> str:
                 f"none; set it with --transmission P, or use --vary P. {suggestion(model)}".rstrip()
             )
         return model.r0_parameter
+    with at(option):
+        model._refuse_definitions([str(name)])
     return _known(name, model.parameters, "parameter", option)
 
 

@@ -228,6 +228,11 @@ def pose_any(model: Model, vary: str | None = None, free: Iterable[str] = ()) ->
     with pose(season.mean_model(model, names) if season else model, vary, names) as problem:
         if season:
             problem.forcing = Forcing(model, names, season, problem.vector_field)
+            if season.is_rounded:
+                problem.note(
+                    "The frequencies look rounded, so the forcing is taken to repeat after "
+                    f"exactly {season.period:.10g}."
+                )
         yield problem
 
 

@@ -23,6 +23,9 @@ _STALLED = 1e-3
 # Each is a method, and the absolute tolerance as a share of a state's initial size. The first
 # follows an infection through deep troughs; the others cope with a state that is rounding noise.
 _ATTEMPTS = (("LSODA", 1e-60), ("LSODA", 1e-13), ("BDF", 1e-13))
+# A state is in a trough below the first multiple of its tolerance, and has returned above the
+# second. The run is then repeated with the deepest tolerance, for which LSODA needs a first step.
+_TROUGH, _RETURNED, _DEEPEST, _FIRST_STEP = 1e3, 1e10, 1e-290, 1e-160
 _LARGEST, _RUNAWAY = 1e250, 1e6
 _WITHIN_STEP = np.linspace(0.0, 1.0, 65)
 _KERNEL = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)
@@ -77,6 +80,33 @@ class Course:
     # The parameters' values from each of these columns on.
     values: dict[int, list[float]] = field(default_factory=dict)
     clock: Clock | None = None
+    lost_at: float | None = None  # when one returned from a trough too deep for the tolerance
+
+
+class _Troughs:
+    """Notices a return from below the tolerance `floor`: of the `infected`, or else any state."""
+
+    def __init__(self, infected: list[int], floor: np.ndarray) -> None:
+        self.floor, self._last = floor, np.zeros_like(floor)
+        self._infected = infected
+        self._was_seen, self._is_lost = np.zeros((2, len(floor)), bool)
+
+    def after_events(self, state: np.ndarray) -> None:
+        if (state != self._last)[self._infected or slice(None)].any():
+            self._is_lost[:] = False
+
+    def has_returned(self, state: np.ndarray) -> bool:
+        self._last, sizes = state, np.abs(state) / self.floor
+        is_clear = sizes > _RETURNED
+        if is_clear.all() and not self._is_lost.any():
+            self._was_seen[:] = True
+            return False
+        if self._infected:
+            sizes[:] = sizes[self._infected].max()
+            is_clear = sizes > _RETURNED
+        self._was_seen |= is_clear
+        self._is_lost |= self._was_seen & (sizes < _TROUGH)
+        return bool((self._is_lost & is_clear).any())
 
 
 def integrate(
@@ -93,16 +123,26 @@ def integrate(
     sizes = np.abs(start)
     sizes[sizes == 0.0] = min(sizes[sizes > 0.0], default=1.0)
     courses: list[Course] = []
-    for method, share in _ATTEMPTS:
+
+    def attempt(method: str, share: float) -> Course:
+        states, floor = np.repeat(start[:, None], len(times), axis=1), share * sizes
+        course = Course(states, start.copy(), np.zeros_like(start), start.copy())
+        # Any state's return is worth a second run, but only that of infection is worth a warning.
+        watched = [] if share == _ATTEMPTS[0][1] else [*map(model.states.index, model.infected)]
+        course.coarse, troughs = bool(courses), _Troughs(watched, np.maximum(floor, 1e-300))
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            states = np.repeat(start[:, None], len(times), axis=1)
-            course = Course(states, start.copy(), np.zeros_like(start), start.copy())
-            course.coarse = bool(courses)
             for field.piece in _pieces(model, course, times[-1]):
                 field.values[:] = course.values[course.filled]
-                if not _advance(course, field, times, method, share * sizes, is_over):
+                if not _advance(course, field, times, method, troughs, is_over):
                     break
+        return course
+
+    for method, share in _ATTEMPTS:
+        course = attempt(method, share)
+        if course.lost_at is not None and not courses:
+            deeper = attempt(method, _DEEPEST)
+            course = deeper if deeper.time >= course.time or is_over(deeper) else course
         if course.time == times[-1] or is_over(course):
             return course
         courses.append(course)
@@ -132,7 +172,7 @@ def _advance(
     field: VectorField,
     times: np.ndarray,
     method: str,
-    floor: np.ndarray,
+    troughs: _Troughs,
     is_over: Callable[[Course], bool],
 ) -> bool:
     """Through the field's piece of time. Return whether its end is reached."""
@@ -142,29 +182,42 @@ def _advance(
     if times[course.filled] == start:
         course.states[:, course.filled], course.filled = course.last, course.filled + 1
     _raise(course, course.last, start)
-    tolerances = {"rtol": RELATIVE_TOLERANCE, "atol": np.maximum(floor, 1e-300)}
+    troughs.after_events(course.last)
+    # The solver's time starts at 0, so that a first step can be shorter than a rounding of t.
     solver = getattr(scipy.integrate, method)(
-        field.rates, start, course.last.copy(), end, jac=field.jacobian, **tolerances
+        lambda since, state: field.rates(start + since, state),
+        0.0,
+        course.last.copy(),
+        end - start,
+        jac=lambda since, state: field.jacobian(start + since, state),
+        rtol=RELATIVE_TOLERANCE,
+        atol=troughs.floor,
+        first_step=min(_FIRST_STEP, end - start) if troughs.floor.min() < _FIRST_STEP else None,
     )
     rising = field.rates(start, course.last) > 0.0
     # An output at the end of a piece belongs to the next, if there is one.
     stop = len(times) if end == times[-1] else int(times.searchsorted(end))
     while solver.status == "running" and not course.out_of_steps and not is_over(course):
+        before = solver.t
         try:
             solver.step()
         except (ValueError, np.linalg.LinAlgError):
             break
-        if not (solver.t > course.time and np.abs(solver.y).max() < _LARGEST):
+        if not (solver.t > before and np.abs(solver.y).max() < _LARGEST):
             break
-        if course.filled < stop and solver.t >= times[course.filled]:
-            rows = slice(course.filled, min(int(times.searchsorted(solver.t, "right")), stop))
-            course.states[:, rows], course.filled = solver.dense_output()(times[rows]), rows.stop
-        was_rising, rising = rising, field.rates(solver.t, solver.y) > 0.0
-        _raise_peaks(course, solver, bool((was_rising > rising).any()))
-        course.time, course.last[:], course.steps = solver.t, solver.y, course.steps + 1
+        now = end if solver.status == "finished" else min(start + solver.t, np.nextafter(end, 0))
+        if course.filled < stop and now >= times[course.filled]:
+            rows = slice(course.filled, min(int(times.searchsorted(now, "right")), stop))
+            course.states[:, rows] = solver.dense_output()(times[rows] - start)
+            course.filled = rows.stop
+        was_rising, rising = rising, field.rates(now, solver.y) > 0.0
+        _raise_peaks(course, solver, start, bool((was_rising > rising).any()))
+        course.time, course.last[:], course.steps = float(now), solver.y, course.steps + 1
+        if course.lost_at is None and troughs.has_returned(solver.y):
+            course.lost_at = course.time
         if course.steps % _STRETCH == 0:
             course.out_of_steps = _is_too_slow(course, times[-1])
-            course.mark = solver.t
+            course.mark = course.time
     return bool(course.time == end) and not is_over(course)
 
 
@@ -176,14 +229,14 @@ def _is_too_slow(course: Course, end: float) -> bool:
     return advance * (MAX_STEPS - course.steps) / _STRETCH < end - course.time
 
 
-def _raise_peaks(course: Course, solver: Any, turned: bool) -> None:
+def _raise_peaks(course: Course, solver: Any, start: float, turned: bool) -> None:
     """Peaks come from the solver's own steps, so that coarse output times cannot miss one."""
     values, when = solver.y, solver.t
     if turned:
-        inside = course.time + _WITHIN_STEP * (solver.t - course.time)
+        inside = solver.t_old + _WITHIN_STEP * (solver.t - solver.t_old)
         dense = solver.dense_output()(inside)
         values, when = dense.max(axis=1), inside[dense.argmax(axis=1)]
-    _raise(course, values, when)
+    _raise(course, values, start + when)
 
 
 def _raise(course: Course, values: np.ndarray, when: Any) -> None:
@@ -196,8 +249,17 @@ def _has_run_away(course: Course, start: np.ndarray) -> bool:
     return not course.out_of_steps and bool(np.abs(course.last).max() > limit)
 
 
+def lost_text(time: float) -> str:
+    return (
+        f"Near t = {time:.6g} infection returns from a level too small to compute, so what follows "
+        "may be wrong. A small rate of imported cases keeps it in range"
+    )
+
+
 def _failure(model: Model, field: VectorField, course: Course, start: np.ndarray) -> str:
     when = f"t = {course.time:.6g}"
+    if course.lost_at is not None and model.infected:
+        return f"the integration cannot pass {when}. {lost_text(course.lost_at)}"
     if course.out_of_steps:
         return (
             f"the integration reached only {when} in {course.steps:,} steps: the solution "

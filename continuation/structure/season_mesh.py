@@ -11,7 +11,8 @@ from continuation.equations.graph import Node
 from continuation.equations.piecewise import switched
 from continuation.errors import InputError
 
-MOST_KNOTS = 1500
+# A mesh of so many can still be halved, to estimate its error.
+MOST_KNOTS = 1000
 _TOLERANCE, _SHORTEST = 1e-5, 1e-9
 _PER_CYCLE, _CYCLES_AT_ONCE = 3, 50
 _PROBES = 0.5 - 0.4999999 * np.cos(np.linspace(0.0, np.pi, 9))
@@ -34,7 +35,8 @@ class SeasonMesh:
         self.breaks = _spaced([0.0, *jumps, 1.0])
         peaks = np.concatenate([part.peaks for part in found]) / period
         knots = np.union1d(self.breaks, _apart_from(peaks, self.breaks))
-        counts = np.ceil(np.diff(knots) * max(_PER_CYCLE * cycles, 4) - 1e-6).astype(int)
+        per_cycle = min(_PER_CYCLE, MOST_KNOTS // math.ceil(cycles))
+        counts = np.ceil(np.diff(knots) * max(per_cycle * cycles, 4) - 1e-6).astype(int)
         self.knots = self._refined(subdivided(knots, counts))
 
     def _refined(self, knots: np.ndarray) -> np.ndarray:

@@ -78,6 +78,7 @@ class Season:
     formula: Node
     period: float
     cycles: float  # of the fastest wave in one period
+    is_rounded: bool  # whether it repeats only to the digits of its frequencies
 
     @cached_property
     def mesh(self) -> SeasonMesh:
@@ -151,15 +152,14 @@ def _season(waves: Waves, zeros: frozenset[Node], shaping: tuple[float, ...]) ->
             f"period: it is {period:g}, but must be positive and hold at most "
             f"{periodicity.MOST_CYCLES} of the shortest cycle, which lasts {found.shortest:g}"
         )
-    if timing.period and not periodicity.repeats(
-        parts, values, period, max(found.periods.values())
-    ):
+    is_rounded, longest = periodicity.is_rounded(found, period), max(found.periods.values())
+    if timing.period and not (is_rounded or periodicity.repeats(parts, values, period, longest)):
         raise InputError(
             f"period: the equations do not repeat after {period:.10g}; their forcing has the "
             f"period {periodicity.listed(found)}. Correct either, or remove `period`"
         )
     active = _waves_in(parts, timing.time)
-    return Season(waves, values, active, formula, period, period / found.shortest)
+    return Season(waves, values, active, formula, period, period / found.shortest, is_rounded)
 
 
 def steady(model: Model, free: Sequence[str] = ()) -> Model:
@@ -204,9 +204,12 @@ def time_fields(model: Model, free: Sequence[str] = ()) -> TimeFields:
 
 def frozen_note(model: Model) -> str:
     if model.at is not None:
-        return f"The model is frozen at t = {model.at:g}: its rates stay as they are then."
-    first = ", before any event" if model._events else ""
-    return (
-        f"The model changes with time, so it is frozen at t = 0{first}. --at T freezes it at "
+        first = f"The model is frozen at t = {model.at:g}: its rates stay as they are then."
+        return " ".join([first, *model._left_by_freezing])
+    assert model._timing is not None
+    before = ", before any event" if model._events else ""
+    first = (
+        f"The model changes with time, so it is frozen at t = 0{before}. --at T freezes it at "
         "another time, and `simulate` follows the change."
     )
+    return " ".join([first, *model._timing.left_by_freezing(list(model.parameters.values()))])

@@ -4,12 +4,12 @@ from continuation.errors import NoDiseaseFreeState, UndefinedR0
 from continuation.model.model import Model
 from continuation.results.threshold import R0Result
 from continuation.solving import options
+from continuation.solving.algebra.child import seconds_of
 from continuation.solving.problem import pose_any, require_model
 from continuation.solving.r0 import free_branch_of
 from continuation.solving.threshold.result import full_result
 
 DEFAULT_TIME_LIMIT = 20.0
-_LONGEST_TIME_LIMIT = 1e6  # what every system's timers can hold
 
 
 def r0(
@@ -23,13 +23,13 @@ def r0(
     """R0 at the model's values, and the threshold and its direction in the parameter `vary`.
 
     `vary` is the model's transmission parameter by default. The coefficients a and b are scaled
-    so that the right null vector is 1 in `state`. With `formula`, SymPy has `time_limit` seconds
-    to find closed forms, and those that agree with the numbers are kept.
+    so that the right null vector is 1 in `state`. With `formula`, there are `time_limit`
+    seconds to find closed forms, and those that agree with the numbers are kept.
     """
     require_model(model)
     options.require_epidemic(model)
     name = model.r0_parameter if vary is None else options.parameter_name(model, vary)
-    seconds = min(options.positive(time_limit, "time_limit"), _LONGEST_TIME_LIMIT)
+    seconds = seconds_of(time_limit)
     with pose_any(model, name) as problem:
         shown = options.resting_state(problem.model, state)
         try:

@@ -1,30 +1,23 @@
 """Ask a child process for closed forms, and keep those that agree with the numbers."""
 
-import json
-import subprocess
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from continuation.analysis.r0.algebra_task import AlgebraTask
 from continuation.equations import graph
 from continuation.equations.parser import parse
 from continuation.equations.sizes import magnitudes
-from continuation.equations.symbols import latex_name
-from continuation.equations.vector_field import TRANSMISSION_SCALE
 from continuation.errors import EpifoldError
-from continuation.model.model import Model
-from continuation.processes import child_command, child_environment
 from continuation.results.threshold import ClosedForm, R0Result
-from continuation.solving.implicit import replaced_rows
+from continuation.solving.algebra.child import ask
+from continuation.solving.algebra.tasks import epidemic_task, named_strains, unit_factor
 from continuation.solving.problem import pose
 from continuation.solving.sampling.outcomes import with_values
 from continuation.solving.sampling.r0_samples import held_totals, same_totals
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.result import threshold_result
 from continuation.solving.threshold.strains import own_r0
-from continuation.structure.strains import StrainStates
 
 _AGREEMENT = 1e-7
 # The second check moves every parameter by up to this share: enough to expose a coincidence.
@@ -51,15 +44,19 @@ class _Numbers:
 def with_closed_forms(result: R0Result, free_branch: DiseaseFreeBranch, seconds: float) -> R0Result:
     """What is missing gets a warning."""
     problem, numbers, strains = free_branch.problem, _numbers(free_branch), result.strains
-    forms, why_not = _derive(_task(free_branch, seconds))
+    answer = ask("closed_forms", epidemic_task(free_branch), seconds)
+    forms = [ClosedForm(quantity=k, **form) for k, each in answer.found.items() for form in each]
     references = [numbers, *_nearby(free_branch)]
     wrong = {form.quantity for form in forms if not all(agrees(form, each) for each in references)}
     kept = tuple(form for form in forms if form.quantity not in wrong)
     derived = {form.quantity for form in forms}
     wanted = [key for key in (*_TITLES, "a", "b") if numbers.of(key) is not None]
     for keys, why in (
-        ([key for key in wanted if key not in derived], why_not),
-        ([key for key in wanted if key in wrong], "what SymPy found fails the numerical check"),
+        ([key for key in wanted if key not in derived], answer.reason or "the algebra found none"),
+        (
+            [key for key in wanted if key in wrong],
+            "what the algebra found fails the numerical check",
+        ),
     ):
         if keys:
             names = ", ".join(_TITLES.get(key, key) for key in keys)
@@ -87,81 +84,11 @@ def with_closed_forms(result: R0Result, free_branch: DiseaseFreeBranch, seconds:
     )
 
 
-def _strains(free_branch: DiseaseFreeBranch) -> dict[str, StrainStates]:
-    strains, names = free_branch.problem.reduction.strains, free_branch.problem.model.states
-    named = {f"R0 of {', '.join(names[i] for i in each.states)}": each for each in strains}
-    return named if len(named) > 1 else {}
-
-
 def _numbers(free_branch: DiseaseFreeBranch) -> _Numbers:
-    strains = {name: own_r0(free_branch, each) for name, each in _strains(free_branch).items()}
+    strains = {
+        name: own_r0(free_branch, each) for name, each in named_strains(free_branch.problem).items()
+    }
     return _Numbers(threshold_result(free_branch.problem.model, free_branch), strains)
-
-
-def _unit_factor(model: Model) -> str | None:
-    is_one = isinstance(model.transmission, tuple) and model.parameters[TRANSMISSION_SCALE] == 1.0
-    return TRANSMISSION_SCALE if is_one else None
-
-
-def _task(free_branch: DiseaseFreeBranch, seconds: float) -> AlgebraTask:
-    problem, model, principal = (
-        free_branch.problem,
-        free_branch.problem.model,
-        free_branch.principal,
-    )
-    new_infections = [new for new, _ in free_branch.reproduction.decomposition.splits]
-    coefficients = held_totals(model)
-    totals = np.column_stack([coefficients, coefficients @ problem.initial[:-1]])
-    rows = replaced_rows(coefficients * free_branch.disease_free[:-1])
-    invaders = principal.infected if principal and principal.a is not None else ()
-    return AlgebraTask(
-        listing=graph.listing([*problem.vector_field.rates, *new_infections]),
-        states=list(model.states),
-        parameters=list(model.parameters),
-        latex={name: _latex(model, name) for name in (*model.states, *model.parameters)},
-        values=list(model.parameters.values()),
-        disease_free=free_branch.disease_free[:-1].tolist(),
-        r0=free_branch.reproduction.number,
-        infected=problem.infected.tolist(),
-        strains={name: list(each.cycle) for name, each in _strains(free_branch).items()},
-        unit_factor=_unit_factor(model),
-        totals={model.states[i]: total.tolist() for i, total in zip(rows, totals, strict=True)},
-        vary=problem.vary,
-        threshold=principal.parameter if principal else None,
-        invaders=[problem.vector_field.states[name] for name in invaders],
-        unit=problem.vector_field.states[free_branch.state],
-        seconds=seconds,
-    )
-
-
-def _latex(model: Model, name: str) -> str:
-    detail = model.parameter_details.get(name)
-    return (detail.label.strip().strip("$") if detail else "") or latex_name(name)
-
-
-def _derive(task: AlgebraTask) -> tuple[list[ClosedForm], str]:
-    """The forms that were finished, and why there are no more."""
-    why = "SymPy found none"
-    try:
-        done = subprocess.run(
-            child_command(f"{__package__}.symbolic"),
-            env=child_environment(),
-            input=json.dumps(asdict(task)).encode(),
-            capture_output=True,
-            timeout=task.seconds,
-        )
-        output = done.stdout
-        if done.returncode:
-            last_line = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            why = f"SymPy stopped ({last_line[:120] or done.returncode})"
-    except subprocess.TimeoutExpired as stopped:
-        output = stopped.stdout or b""
-        why = f"SymPy did not finish within the time limit of {task.seconds:g} s (--time-limit)"
-    except OSError as error:
-        return [], f"the process for SymPy could not start ({error.strerror})"
-    # A line without its end was cut short.
-    lines = output.split(b"\n")[:-1]
-    return [ClosedForm(**form) for line in lines for form in json.loads(line)], why
 
 
 def _nearby(free_branch: DiseaseFreeBranch) -> list[_Numbers]:
@@ -170,7 +97,7 @@ def _nearby(free_branch: DiseaseFreeBranch) -> list[_Numbers]:
     values = np.array(list(model.parameters.values()))
     # Downwards only, so that a proportion of 1 stays a proportion.
     nudged = values * (1.0 - _NUDGE * np.random.default_rng(0).random(len(values)))
-    nudged[[name == _unit_factor(model) for name in model.parameters]] = 1.0
+    nudged[[name == unit_factor(model) for name in model.parameters]] = 1.0
     other = with_values(model, list(model.parameters), nudged)
     if not same_totals(held_totals(model), held_totals(other)):
         return []

@@ -13,7 +13,7 @@ from continuation.readers import fields
 from continuation.results.simulation import Run, Simulation
 from continuation.solving import options
 from continuation.solving.problem import require_model
-from continuation.solving.time_course import Course, integrate
+from continuation.solving.time_course import Course, integrate, lost_text
 from continuation.structure.balance import unbalanced_note
 from continuation.structure.reduction import reading_of
 
@@ -62,7 +62,7 @@ def simulate(
         runs=runs,
         final=runs[0].final if name is None else None,
         notes=_notes(model, runs),
-        warnings=_warnings(model, time, runs) + _clashes(courses),
+        warnings=_warnings(model, time, runs) + _clashes(courses) + _losses(model, courses),
     )
 
 
@@ -127,6 +127,11 @@ def _notes(model: Model, runs: Sequence[Run]) -> tuple[str, ...]:
     if any(run.coarse for run in runs):
         notes.append("Values below about 1e-13 of a state's initial size are not resolved.")
     return tuple(notes)
+
+
+def _losses(model: Model, courses: Sequence[Course]) -> tuple[str, ...]:
+    times = [each.lost_at for each in courses if each.lost_at is not None]
+    return (f"{lost_text(min(times))}.",) if times and model.infected else ()
 
 
 def _clashes(courses: Sequence[Course]) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ import click
 
 from continuation.analysis.r0 import DEFAULT_TIME_LIMIT, r0
 from continuation.analysis.r0_curve import r0_curve
-from continuation.cli.inputs import NUMBER, Chosen, output_options, takes_model
+from continuation.cli.inputs import NUMBER, Chosen, output_options, takes_model, time_limit_option
 from continuation.cli.presenting import folder_for, present
 from continuation.errors import InputError
 
@@ -15,14 +15,7 @@ from continuation.errors import InputError
 @click.option("--vary", metavar="P", help="Find the threshold in P, not in the transmission.")
 @click.option("--state", metavar="X", help="The state that scales a.")
 @click.option("--formula", is_flag=True, help="Add closed forms, as text and LaTeX.")
-@click.option(
-    "--time-limit",
-    type=NUMBER,
-    default=DEFAULT_TIME_LIMIT,
-    show_default=True,
-    metavar="SECONDS",
-    help="Stop the search for closed forms after this long.",
-)
+@time_limit_option(DEFAULT_TIME_LIMIT)
 @click.option("--curve", is_flag=True, help="Draw R0 against the parameter instead.")
 @click.option("--range", "span", nargs=2, type=NUMBER, metavar="LO HI", help="The curve's window.")
 @output_options

@@ -22,7 +22,7 @@ TOLERANCE = 1e-6
 _LEAST_INTERVALS = 8.0
 # The speed may change by this many e-folds in an interval, so that a slow passage keeps its time.
 _SPEED_CHANGE = 1.5
-_SPARE_INTERVALS = 1.05
+_SPARE_INTERVALS, _ABRUPT = 1.05, 100.0
 # A mode is resolved at this z.
 _RESOLVED, _DAMPING, _FOLDS = 3.0, 40.0, 10.0
 _RIVAL, _MOST_EXPANSION = 8.0, 100.0
@@ -86,6 +86,8 @@ def judge_mesh(collocation: Collocation, slot: int) -> float:
     for j in range(intervals):
         after = j + 1 if j + 1 < intervals else 0
         error = ERROR_CONSTANT * _fifth_derivative(collocation, slot, j, after)
+        # Only a jump of the forcing comes before so much narrower an interval: it is no error.
+        error = 0.0 if collocation.forced and widths[j] > _ABRUPT * widths[after] else error
         slowing = abs(math.log(speeds[after] / speeds[j])) * 2.0 / (widths[j] + widths[after])
         slowing = 0.0 if collocation.forced else slowing
         counts[j] = max((error / TOLERANCE) ** 0.2, slowing / _SPEED_CHANGE, _LEAST_INTERVALS)

@@ -58,7 +58,8 @@ def draw(result: Ensemble, ax: Axes, title: str | None = None, legend: bool = Tr
         xlabel=f"$R_0$ (varying {style.symbol(result.model, result.vary)})",
     )
     ax.set_ylabel(
-        f"{style.symbol(result.model, result.state)} at equilibrium"
+        f"{style.symbol(result.model, result.state)} "
+        + ("at its peak in a period" if result.period else "at equilibrium")
         + ", as a fraction" * result.fractions
     )
     failed = f", {result.failed:,} failed" if result.failed else ""

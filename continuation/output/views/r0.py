@@ -3,7 +3,7 @@
 from continuation.output.summary import Summary, Table, apart, assignments, figure
 from continuation.output.views import seasons as seasons_view
 from continuation.results.base import Columns
-from continuation.results.threshold import R0Result
+from continuation.results.threshold import ClosedForm, R0Result
 
 _LONGEST_FORMULA = 160
 _FORMULAS_LISTED = 6
@@ -59,20 +59,17 @@ def threshold_tables(result: R0Result) -> list[Table]:
     return [table for table in tables if table.rows]
 
 
-def formula_tables(result: R0Result) -> list[Table]:
-    forms = [
-        each for each in result.closed_forms or () if (each.quantity, each.text) != _ZERO_STATE
-    ]
+def _named_forms(result: R0Result) -> list[tuple[str, ClosedForm]]:
     places = {"disease_free": " (disease-free)", "threshold": " (threshold)"}
-    names = [each.name + places.get(each.quantity, "") for each in forms]
-    return [
-        Table(
-            [heading, ""],
-            [[name, getattr(each, field)] for name, each in zip(names, forms, strict=True)],
-        )
-        for heading, field in (("Closed form", "text"), ("LaTeX", "latex"))
-        if forms
-    ]
+    forms = (f for f in result.closed_forms or () if (f.quantity, f.text) != _ZERO_STATE)
+    return [(each.name + places.get(each.quantity, ""), each) for each in forms]
+
+
+def formula_lines(result: R0Result) -> list[str]:
+    forms = _named_forms(result)
+    texts = (f"  {name} = {each.text}" for name, each in forms)
+    latex = (f"  {name}: {each.latex}" for name, each in forms)
+    return ["Closed form", *texts, "", "LaTeX", *latex] if forms else []
 
 
 def direction_sentence(result: R0Result) -> str:
@@ -82,6 +79,8 @@ def direction_sentence(result: R0Result) -> str:
         return f"The bifurcation at R0 = 1 is {result.direction}."
     if result.vary is None:
         return "Name a transmission parameter, or one to vary, to get the threshold."
+    if result.threshold is None and result.period and result.warnings:
+        return f"No value of {result.vary} was found that brings R0 to 1."
     if result.threshold is None:
         return f"No value of {result.vary} brings R0 to 1."
     return f"R0 is 1 at {result.vary} = {figure(result.threshold)}."
@@ -123,8 +122,9 @@ def summary(result: R0Result) -> Summary:
     if result.direction == "backward":
         sentences.append("Infection can persist below R0 = 1; a diagram shows how far.")
     verdict = " ".join(sentences)
-    tables = threshold_tables(result) + formula_tables(result)
-    return Summary(result.model.name, facts(result), verdict, tables)
+    latex = "\n\n".join(rf"{name}: \[ {each.latex} \]" for name, each in _named_forms(result))
+    tables, lines = threshold_tables(result), formula_lines(result)
+    return Summary(result.model.name, facts(result), verdict, tables, lines, latex)
 
 
 def columns(result: R0Result) -> Columns:

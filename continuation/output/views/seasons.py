@@ -40,7 +40,7 @@ def averaging_sentences(result: R0Result) -> list[str]:
     wrong_side = (result.r0 > 1) != (result.r0_averaged > 1)
     return [
         f"The averaged equations give {apart([result.r0_averaged, result.r0], 4)[0]}, which is "
-        f"{figure(100 * abs(error), 2)}% too {'high' if error > 0 else 'low'}"
+        f"{figure(float(f'{100 * abs(error):.2g}'))}% too {'high' if error > 0 else 'low'}"
         f"{' and on the wrong side of 1' * wrong_side}."
     ]
 

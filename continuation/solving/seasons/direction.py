@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from continuation.compiler.lanes import LANES
 from continuation.engine.orbits.gauss import AT_END, SAMPLES, SLOPES, STAGES, WEIGHTS
 from continuation.equations import graph
 from continuation.equations.accuracy import without_cancellation, zero_beats_infinity
@@ -15,11 +16,15 @@ from continuation.equations.derivatives import derivative
 from continuation.equations.piecewise import switched
 from continuation.equations.sizes import magnitudes
 from continuation.solving.orbits.samples import Samples
+from continuation.solving.problem import Problem
 from continuation.solving.seasons.disease_free import PeriodicState, slopes_of
 from continuation.solving.seasons.solutions import along, forcing_of
+from continuation.structure.season_mesh import MOST_KNOTS, subdivided
 from continuation.structure.strains import StrainStates
 
 _PRECISION = 1e-8
+# An interval is cut while a logarithm moves so far in it, down to this share of the period.
+_STEEP, _NARROWEST, _GRADINGS = 2.0, 1e-14, 30
 
 
 @dataclass(frozen=True)
@@ -71,20 +76,18 @@ def _periodic_start(monodromy: np.ndarray, count: int, totals: np.ndarray) -> np
     return np.append(first, rest[0])
 
 
-def onset(state: PeriodicState, strain: StrainStates, unit: int, value: float) -> Onset:
-    """After `state.number`, where that is 1. `value` is the varied parameter's.
-
-    Raises OverflowError if the infection swings by more in a period than a float can hold.
-    """
-    problem, orbit, forcing = state.problem, state.orbit, forcing_of(state.problem)
-    field, size, cycle = forcing.field_of(problem.vector_field.rates), problem.size, [*strain.cycle]
+def _mode(
+    problem: Problem, orbit: Samples, strain: StrainStates, unit: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """On the orbit's mesh; and the Jacobian at each stage."""
+    size, cycle = problem.size, [*strain.cycle]
+    field = forcing_of(problem).field_of(problem.vector_field.rates)
     others = [i for i in range(size) if i in strain.states or i not in problem.infected_indices]
     kept = [*cycle, *(i for i in others if i not in cycle)]
     inside, widths = np.arange(len(orbit.time)) % SAMPLES > 0, orbit.widths
-    x, phases = orbit.states[:, inside], orbit.time[inside]
-    slopes = along(problem, slopes_of(field, tuple(range(size))), x, phases).T.reshape(
-        -1, STAGES, size, size
-    )
+    slopes = along(
+        problem, slopes_of(field, tuple(range(size))), orbit.states[:, inside], orbit.time[inside]
+    ).T.reshape(-1, STAGES, size, size)
     scale = np.where(orbit.means > 0.0, orbit.means, orbit.means.max() or 1.0)[kept]
 
     stages, ends = _propagators(slopes[:, :, kept][..., kept] * scale / scale[:, None], widths)
@@ -96,9 +99,40 @@ def onset(state: PeriodicState, strain: StrainStates, unit: int, value: float) -
     samples = np.hstack([nodes[:-1, None], np.einsum("jsab,jb->jsa", stages, nodes[:-1])])
     mode = np.zeros_like(orbit.states)
     mode[kept] = (np.vstack([samples.reshape(-1, len(kept)), nodes[:1]]) * scale).T
+    return mode / (mode[unit, inside] @ np.outer(widths, WEIGHTS[1:]).ravel()), slopes
+
+
+def _resolved(
+    problem: Problem, orbit: Samples, mode: np.ndarray, strain: StrainStates, unit: int
+) -> tuple[Samples, np.ndarray]:
+    """On a mesh that resolves the mode's logarithm, in which orbits are solved for.
+
+    When transmission resumes after a pause, the exposed rise by many decades in an instant.
+    """
+    for _ in range(_GRADINGS):
+        present = [i for i in strain.states if mode[i].any()]
+        logarithms = np.log(np.maximum(mode[present], 1e-300))
+        steps = np.abs(np.diff(logarithms)).max(axis=0).reshape(-1, SAMPLES).sum(axis=1)
+        counts = np.where((steps > _STEEP) & (orbit.widths > _NARROWEST), 3, 1)
+        if counts.max() == 1 or counts.sum() > MOST_KNOTS:
+            break
+        counts[orbit.widths.argmax()] += -counts.sum() % LANES
+        orbit = orbit.at(subdivided(orbit.time[::SAMPLES], counts))
+        mode = _mode(problem, orbit, strain, unit)[0]
+    return orbit, mode
+
+
+def onset(state: PeriodicState, strain: StrainStates, unit: int, value: float) -> Onset:
+    """After `state.number`, where that is 1. `value` is the varied parameter's.
+
+    Raises OverflowError if the infection swings by more in a period than a float can hold.
+    """
+    problem, orbit, forcing = state.problem, state.orbit, forcing_of(state.problem)
+    field, size, cycle = forcing.field_of(problem.vector_field.rates), problem.size, [*strain.cycle]
+    inside, widths = np.arange(len(orbit.time)) % SAMPLES > 0, orbit.widths
+    mode, slopes = _mode(problem, orbit, strain, unit)
+    x, w, phases = orbit.states[:, inside], mode[:, inside], orbit.time[inside]
     weights = np.outer(widths, WEIGHTS[1:]).ravel()
-    mode /= mode[unit, inside] @ weights
-    w = mode[:, inside]
 
     backwards = slopes[::-1, ::-1][:, :, cycle][..., cycle].swapaxes(2, 3)
     stages, ends = _propagators(backwards, widths[::-1])
@@ -118,5 +152,6 @@ def onset(state: PeriodicState, strain: StrainStates, unit: int, value: float) -
         problem, zero_beats_infinity([*bends, *magnitudes(bends), *new]), np.vstack([x, w]), phases
     )
     a, sizes, contagion = ((v * each).sum() for each in np.split(terms, 3))
+    orbit, mode = _resolved(problem, orbit, mode, strain, unit)
     at = replace(orbit, parameters=(value,))
     return Onset(at, mode, float(a), bool(abs(a) <= _PRECISION * sizes), float(contagion))

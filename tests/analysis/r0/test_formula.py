@@ -11,7 +11,7 @@ from matplotlib.mathtext import MathTextParser
 import continuation as ct
 from continuation.analysis.r0 import formulas
 from continuation.cli import epifold
-from continuation.results.threshold import ClosedForm
+from continuation.solving.algebra.child import Answer
 
 
 def value_of(text, **values):
@@ -79,11 +79,11 @@ def test_names_that_sympy_reserves_stay_the_users():
 
 
 def test_a_form_that_holds_only_by_coincidence_is_withheld(monkeypatch):
-    wrong = [ClosedForm(quantity="r0", name="R0", text="b*g", latex="b g")]
-    monkeypatch.setattr(formulas, "_derive", lambda task: (wrong, "SymPy found none"))
+    wrong = Answer({"r0": [{"name": "R0", "text": "b*g", "latex": "b g"}]}, None)
+    monkeypatch.setattr(formulas, "ask", lambda *job: wrong)
     result = ct.r0(sis("b*I", {"b": 2, "g": 1}), formula=True)
     assert (result.formula, result.r0) == (None, 2)
-    assert "R0: what SymPy found fails the numerical check" in result.warnings[-1]
+    assert "R0: what the algebra found fails the numerical check" in result.warnings[-1]
 
 
 def test_the_time_limit_stops_the_algebra_and_keeps_the_numbers():

@@ -1,14 +1,34 @@
 """Expressions as a paper would print them: in a model file's syntax, and in LaTeX."""
 
 from collections import Counter
+from typing import Any
 
 import sympy
 from sympy.printing.str import StrPrinter
 
-from continuation.analysis.r0.symbolic.expressions import Equations, Expression
+from continuation.algebra.expressions import Equations, Expression
+from continuation.equations.symbols import latex_name
 
 # Finer fractions are printed as decimals.
 _LARGEST_DENOMINATOR = 10**6
+
+
+class Ordered(sympy.Function):
+    """A polynomial in its first argument, with the coefficients in front and the powers falling."""
+
+    def _joined(self, printer: Any, times: str) -> str:
+        x, *factors = self.args
+        powers = (x**power for power in reversed(range(len(factors))))
+        terms = (
+            (c, power) if power != 1 else (c,) for c, power in zip(factors, powers, strict=True)
+        )
+        return " + ".join(times.join(map(printer._print, term)) for term in terms)
+
+    def _sympystr(self, printer: Any) -> str:
+        return self._joined(printer, "*")
+
+    def _latex(self, printer: Any) -> str:
+        return self._joined(printer, " ")
 
 
 class _ModelText(StrPrinter):
@@ -26,10 +46,17 @@ class _ModelText(StrPrinter):
 
 
 def printed(equations: Equations, expression: Expression) -> dict[str, str]:
-    shown = _upright(equations, _gathered(expression))
+    return as_given(equations, tidied(equations, expression))
+
+
+def tidied(equations: Equations, expression: Expression) -> Expression:
+    return _upright(equations, _gathered(expression))
+
+
+def as_given(equations: Equations, shown: Expression) -> dict[str, str]:
     fractions = (x for x in shown.atoms(sympy.Rational) if x.q > _LARGEST_DENOMINATOR)
     shown = shown.xreplace({x: sympy.Float(x, 15) for x in fractions})
-    names = {x: equations.task.latex[x.name] for x in equations.parameters}
+    names = {x: equations.latex.get(x.name) or latex_name(x.name) for x in shown.free_symbols}
     return {"text": _ModelText().doprint(shown), "latex": sympy.latex(shown, symbol_names=names)}
 
 

@@ -1,8 +1,8 @@
-"""The disease-free state and R0 in closed form."""
+"""The disease-free state, R0 and the threshold in closed form."""
 
 import sympy
 
-from continuation.analysis.r0.symbolic.expressions import (
+from continuation.algebra.expressions import (
     Equations,
     Expression,
     State,
@@ -54,6 +54,21 @@ def reproduction_number(
         return None
     distinct = list(dict.fromkeys(radius for radius in radii if radius != 0)) or [sympy.S.Zero]
     return distinct[0] if len(distinct) == 1 else sympy.Max(*distinct, evaluate=False)
+
+
+def threshold(equations: Equations, state: State) -> Expression | None:
+    """The value of the varied parameter at which the infected states' Jacobian is singular."""
+    task, infected = equations.task, equations.infected
+    assert task.threshold is not None
+    varied = sympy.Symbol(task.vary)
+    jacobian = slopes([equations.rates[x] for x in infected], infected, state)
+    for block in jacobian.strongly_connected_components():
+        determinant = sympy.numer(sympy.factor(jacobian[block, block].det(method="berkowitz")))
+        if determinant.has(varied) and determinant.is_polynomial(varied):
+            roots = sympy.roots(determinant, varied, cubics=False, quartics=False)
+            if (root := equations.matching(roots, task.threshold)) is not None:
+                return sympy.factor(root)
+    return None
 
 
 def _has_rank_one(k: Expression) -> bool:

@@ -1,0 +1,49 @@
+"""The result of `prove`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from continuation.results.base import Record, Result
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EndemicPolynomial(Record):
+    """Highest power first. `definition` is the variable's, if that is the force of infection."""
+
+    variable: str
+    coefficients: tuple[str, ...]
+    definition: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EndemicStates(Record):
+    """The numbers of them that are possible, below and above R0 = 1."""
+
+    below: tuple[int, ...]
+    above: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Proof(Result):
+    """The direction at R0 = 1 for all values of the parameters. Formulas are in a file's syntax.
+
+    In `backward_if`, the parameter `vary` stands for its threshold. `sides` are the two sides of
+    that inequality at the model's values.
+    """
+
+    command = "prove"
+
+    vary: str
+    conclusion: str
+    assumptions: tuple[str, ...] = ()
+    backward_if: str | None = None
+    backward_if_latex: str | None = None
+    sides: tuple[float, float] | None = None
+    witnesses: Mapping[str, Mapping[str, float]] | None = None
+    polynomial: EndemicPolynomial | None = None
+    endemic_states: EndemicStates | None = None
+    r0_critical: str | None = None
+    steps: tuple[str, ...] = ()
+    latex: str = ""
+    left_out: tuple[str, ...] | None = None
+    fractions: bool = False

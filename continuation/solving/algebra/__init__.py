@@ -1,0 +1,1 @@
+"""Ask a child process for exact algebra."""

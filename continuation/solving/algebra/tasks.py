@@ -1,0 +1,101 @@
+"""Describe a posed problem to the process that does the algebra."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from statistics import median
+
+import numpy as np
+
+from continuation.algebra.task import AlgebraTask
+from continuation.equations import graph
+from continuation.equations.symbols import latex_label
+from continuation.equations.vector_field import TRANSMISSION_SCALE
+from continuation.errors import EpifoldError
+from continuation.model.model import Model
+from continuation.solving import options
+from continuation.solving.implicit import replaced_rows
+from continuation.solving.problem import Problem, pose
+from continuation.solving.sampling.r0_samples import held_totals
+from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.structure.reduction import as_written
+from continuation.structure.strains import StrainStates
+
+# A parameter that is 0 is given this share of the median value, to see the general model.
+_SMALL = 1e-3
+
+
+def equations_task(
+    problem: Problem, totals: np.ndarray, x: np.ndarray, more: Sequence[graph.Node] = ()
+) -> AlgebraTask:
+    """`totals` are their coefficients. Each replaces the rate of a state that is large at x."""
+    model, written = problem.model, as_written(problem.model)
+    held = np.column_stack([totals, totals @ problem.initial[:-1]])
+    rows = replaced_rows(totals * x[:-1])
+    labels = {name: each.label for name, each in model.parameter_details.items()}
+    names = (*written.states, *written.definitions, *labels)
+    return AlgebraTask(
+        listing=graph.listing([*problem.vector_field.rates, *more]),
+        states=list(model.states),
+        parameters=list(model.parameters),
+        latex={name: latex_label(name, labels.get(name, "")) for name in names},
+        values=list(model.parameters.values()),
+        totals={model.states[i]: total.tolist() for i, total in zip(rows, held, strict=True)},
+        vary=problem.vary,
+    )
+
+
+def epidemic_task(free_branch: DiseaseFreeBranch, claims: Sequence[graph.Node] = ()) -> AlgebraTask:
+    problem, principal = free_branch.problem, free_branch.principal
+    new_infections = [new for new, _ in free_branch.reproduction.decomposition.splits]
+    totals, x = held_totals(problem.model), free_branch.disease_free
+    invaders = principal.infected if principal and principal.a is not None else ()
+    return replace(
+        equations_task(problem, totals, x, [*new_infections, *claims]),
+        disease_free=x[:-1].tolist(),
+        r0=free_branch.reproduction.number,
+        infected=problem.infected.tolist(),
+        strains={name: list(each.cycle) for name, each in named_strains(problem).items()},
+        unit_factor=unit_factor(problem.model),
+        threshold=principal.parameter if principal else None,
+        invaders=[problem.vector_field.states[name] for name in invaders],
+        unit=problem.vector_field.states[free_branch.state],
+    )
+
+
+def theorem_task(free_branch: DiseaseFreeBranch, claims: Sequence[graph.Node] = ()) -> AlgebraTask:
+    """Parameters that are not positive keep their values."""
+    problem = free_branch.problem
+    fixed = [k for k, v in problem.model.parameters.items() if v <= 0.0 and k != problem.vary]
+    return replace(epidemic_task(free_branch, claims), fixed=fixed)
+
+
+def named_strains(problem: Problem) -> dict[str, StrainStates]:
+    strains, names = problem.reduction.strains, problem.model.states
+    named = {f"R0 of {', '.join(names[i] for i in each.states)}": each for each in strains}
+    return named if len(named) > 1 else {}
+
+
+def unit_factor(model: Model) -> str | None:
+    is_one = isinstance(model.transmission, tuple) and model.parameters[TRANSMISSION_SCALE] == 1.0
+    return TRANSMISSION_SCALE if is_one else None
+
+
+@contextmanager
+def disease_free_branch(model: Model, vary: str | None) -> Iterator[DiseaseFreeBranch]:
+    with pose(model, vary) as problem:
+        yield DiseaseFreeBranch(problem, options.resting_state(problem.model, None))
+
+
+def in_general(model: Model, vary: str | None) -> Model:
+    """With each parameter that is 0 made positive, if the model then still has a threshold."""
+    small = _SMALL * min(median([v for v in model.parameters.values() if v > 0.0] or [1.0]), 1.0)
+    for name in [name for name, value in model.parameters.items() if value == 0.0]:
+        general = model.with_parameters(**{name: small})
+        try:
+            with disease_free_branch(general, vary) as free_branch:
+                has_onset = free_branch.principal and free_branch.principal.a is not None
+        except EpifoldError:
+            continue
+        model = general if has_onset or vary is None else model
+    return model
