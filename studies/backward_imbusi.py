@@ -4,6 +4,7 @@ from pathlib import Path
 
 import continuation as ct
 from studies.support.fates import two_fates
+from studies.support.imbusi_algebra import with_printed_claims
 from studies.support.imbusi_quadratic import Comparison
 from studies.support.report import R0_RANGE, Report, panels, run_from_command_line
 
@@ -37,6 +38,7 @@ def the_published_model(report: Report) -> list[ct.Diagram]:
         ],
     )
     report.say(f"At gamma = {GAMMAS[1]}, where Fig. 2b is backward: {diagrams[1].verdict}")
+    report.proof(published(GAMMAS[1]), "published_proof")
     for axis, name in (("R0", "published_r0"), ("parameter", "published_beta")):
         figure, axes = panels(2, sharey=True)
         for ax, gamma, result in zip(axes, GAMMAS, diagrams, strict=True):
@@ -65,6 +67,10 @@ def the_printed_quadratic(report: Report, diagrams: list[ct.Diagram]) -> None:
         "roots below R0 = 1 if A1 < 0 there. Eq. (10) drops the saturation 1/(1 + L), and both "
         "terms in eta*m in A1 have the wrong sign."
     )
+    claimed = with_printed_claims(diagrams[1].model)
+    (report.folder / "printed_claims.toml").write_text(claimed.to_toml(), encoding="utf-8")
+    checked = report.keep(ct.check(claimed), "printed_claims")
+    report.say(f"`epifold check printed_claims.toml` judges eqs. (6) and (11). {checked.verdict}")
     comparisons = [Comparison.of(result) for result in diagrams]
     pairs = list(zip(GAMMAS, comparisons, strict=True))
     report.table(

@@ -12,7 +12,6 @@ from continuation.algebra.rational import (
     Ratio,
     coefficients,
     degree,
-    root_of_linear,
     variables,
 )
 from continuation.algebra.ring import Ring
@@ -62,7 +61,7 @@ def count(assumptions: Assumptions, endemic: Endemic, gap: Gap) -> Count:
         rising = _monotone_parameter(assumptions, endemic)
     if rising is not None:
         below, above = ([int(each[0] != each[-1])] for each in patterns)
-    if not _roots_are_states(assumptions, endemic):
+    if not endemic.is_feasible:
         below, above = (list(range(max(each) + 1)) for each in (below, above))
     return Count(below, above, patterns[0], patterns[1], rising)
 
@@ -76,32 +75,16 @@ def _by_descartes(signs: list[int]) -> list[int]:
     return sorted({roots for _, n in runs for roots in range(n, -1, -2)})
 
 
-def _linear_parameters(ring: Ring, endemic: Endemic) -> list[int]:
-    return [p for p in ring.free if degree(endemic.polynomial, p) == 1]
-
-
 def _monotone_parameter(assumptions: Assumptions, endemic: Endemic) -> int | None:
     """If a parameter, solved for, is a monotone function of x, no two roots share its value."""
     signs = assumptions.signs
     held = {x for fact in assumptions.facts for x in variables(fact.top * fact.bottom)}
-    for p in set(_linear_parameters(assumptions.ring, endemic)) - held:
+    for p in sorted(set(endemic.linear_among(assumptions.ring.free)) - held):
         rest, slope = coefficients(endemic.polynomial, p)
         for ratio in (Ratio.of(rest, slope), Ratio.of(slope, rest)):
             if signs.of(Ratio.of(ratio.bottom)) and signs.of(ratio.derivative(endemic.x)):
                 return p
     return None
-
-
-def _roots_are_states(assumptions: Assumptions, endemic: Endemic) -> bool:
-    """Whether every state is positive at every positive root."""
-    unsigned = [s for s in (endemic.states or {}).values() if s and assumptions.signs.of(s) < 1]
-    for p in _linear_parameters(assumptions.ring, endemic):
-        if any(assumptions.signs.of(Ratio.of(c)) for c in coefficients(endemic.polynomial, p)):
-            value, signs = root_of_linear(endemic.polynomial, p), Signs()
-            for fact in (*(each.put(p, value) for each in assumptions.facts), value):
-                signs.assume(fact)
-            unsigned = [each for each in unsigned if signs.of(each.put(p, value)) < 1]
-    return not unsigned
 
 
 def critical_r0(

@@ -16,11 +16,13 @@ from continuation.algebra.rational import (
     coefficients,
     degree,
     irreducible,
+    root_of_linear,
     variables,
 )
+from continuation.algebra.signs import Signs
 
 # An elimination is given up beyond this, unless its variable was asked for.
-_MOST_TERMS = 4000
+_MOST_TERMS = 2000
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,10 @@ class Endemic:
     states: dict[int, Ratio] | None
     absent: list[int]
     force: Ratio | None = None
+    is_feasible: bool = False  # whether every state is positive at every positive root
+
+    def linear_among(self, parameters: list[int]) -> list[int]:
+        return [p for p in parameters if degree(self.polynomial, p) == 1]
 
     @property
     def coefficients(self) -> list[Ratio]:
@@ -44,6 +50,7 @@ class Endemic:
 
 class Eliminator:
     def __init__(self, assumptions: Assumptions) -> None:
+        self.assumptions = assumptions
         self.onset, self.ring, self.signs = assumptions.onset, assumptions.ring, assumptions.signs
         equations = self.onset.equations
         if equations.has_corners:
@@ -71,8 +78,10 @@ class Eliminator:
         order = [x for x in dict.fromkeys([*first, *self.present]) if x in self.present]
         found: list[Endemic] = []
         for each in self._candidates(order):
-            found.append(each)
-            if self._rank(each)[:3] == (False, 1, 0):
+            if found and self._rank(each)[:2] > min(map(self._rank, found))[:2]:
+                continue
+            found.append(self._judged(each))
+            if self._rank(found[-1])[:3] == (False, 1, False):
                 break
         if not found:
             raise BeyondAlgebra("the states could not be eliminated; --state X tries for longer")
@@ -85,9 +94,9 @@ class Eliminator:
             if x == order[0]:
                 yield from filter(None, map(self._in_force, self._forces()))
 
-    def _rank(self, found: Endemic) -> tuple[bool, int, int]:
-        unsigned = sum(not self.signs.of(each) for each in found.coefficients[:1])
-        return found.states is None, degree(found.polynomial, found.x), unsigned
+    def _rank(self, found: Endemic) -> tuple[bool, int, bool, bool]:
+        power, lead = degree(found.polynomial, found.x), self.signs.of(found.coefficients[0])
+        return found.states is None, power, not found.is_feasible, not lead
 
     def in_state(self, name: str) -> Endemic:
         x = self.ring.meanings.index(sympy.Symbol(name))
@@ -96,7 +105,7 @@ class Eliminator:
         found = self._eliminate(System.of(self.present, self.rates), x, _MOST_TERMS**2)
         if found is None:
             raise BeyondAlgebra(f"the states other than {name} could not be eliminated")
-        return found
+        return self._judged(found)
 
     def _forces(self) -> Iterator[Ratio]:
         """New infections for each susceptible, where that is more than a multiple of a state."""
@@ -143,6 +152,21 @@ class Eliminator:
         states = self.zeros | system.values | {x: self.ring.variable(x)}
         (polynomial,) = system.equations
         return Endemic(x, polynomial, states if is_solved else None, self.absent)
+
+    def _judged(self, found: Endemic) -> Endemic:
+        """A state may show its sign only once the polynomial is solved for a parameter."""
+        if found.states is None:
+            return found
+        unsigned = [each for each in found.states.values() if each and self.signs.of(each) < 1]
+        for p in found.linear_among(self.ring.free):
+            parts = coefficients(found.polynomial, p)
+            is_short = sum(map(len, unsigned)) * len(found.polynomial) < 10 * _MOST_TERMS
+            if unsigned and is_short and any(self.signs.of(Ratio.of(each)) for each in parts):
+                value, signs = root_of_linear(found.polynomial, p), Signs()
+                for fact in (*(each.put(p, value) for each in self.assumptions.facts), value):
+                    signs.assume(fact)
+                unsigned = [each for each in unsigned if signs.of(each.put(p, value)) < 1]
+        return replace(found, is_feasible=not unsigned)
 
     def _using(self, system: System, pivot: Pivot) -> System | None:
         value = pivot.value

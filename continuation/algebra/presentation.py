@@ -4,6 +4,7 @@ from collections import Counter
 from typing import Any
 
 import sympy
+from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from continuation.algebra.expressions import Equations, Expression
@@ -31,7 +32,18 @@ class Ordered(sympy.Function):
         return self._joined(printer, " ")
 
 
-class _ModelText(StrPrinter):
+class _GainsFirst:
+    """A printer that writes b - a, and not -a + b."""
+
+    def _as_ordered_terms(self, expression: Expression, order: None = None) -> list[Expression]:
+        return sorted(expression.as_ordered_terms(), key=lambda t: t.could_extract_minus_sign())
+
+
+class _Latex(_GainsFirst, LatexPrinter):
+    pass
+
+
+class _ModelText(_GainsFirst, StrPrinter):
     def _print_Exp1(self, expression: Expression) -> str:
         return "exp(1)"
 
@@ -57,7 +69,10 @@ def as_given(equations: Equations, shown: Expression) -> dict[str, str]:
     fractions = (x for x in shown.atoms(sympy.Rational) if x.q > _LARGEST_DENOMINATOR)
     shown = shown.xreplace({x: sympy.Float(x, 15) for x in fractions})
     names = {x: equations.latex.get(x.name) or latex_name(x.name) for x in shown.free_symbols}
-    return {"text": _ModelText().doprint(shown), "latex": sympy.latex(shown, symbol_names=names)}
+    return {
+        "text": _ModelText().doprint(shown),
+        "latex": _Latex({"symbol_names": names}).doprint(shown),
+    }
 
 
 def _gathered(expression: Expression) -> Expression:

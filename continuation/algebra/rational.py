@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flint import fmpq
+from flint import arb, fmpq, fmpq_poly
 
 Polynomial = Any
 Point = Sequence[fmpq]
@@ -132,6 +132,11 @@ def plain_sign(polynomial: Polynomial) -> int:
     """That of all the coefficients, or 0."""
     signs = {each > 0 for each in polynomial.coeffs()}
     return 0 if len(signs) != 1 else 1 if signs.pop() else -1
+
+
+def real_roots(polynomial: fmpq_poly) -> list[arb]:
+    """FLINT shows that a root is real by an imaginary part of exactly 0."""
+    return [root.real for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
 
 
 def triangular(matrix: Sequence[Sequence[Ratio]]) -> list[list[Ratio]] | None:

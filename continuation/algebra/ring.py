@@ -11,7 +11,16 @@ import sympy
 from flint import fmpq, fmpq_mpoly_ctx
 
 from continuation.algebra.expressions import Expression, exact
-from continuation.algebra.rational import BeyondAlgebra, Point, Polynomial, Ratio, degree, variables
+from continuation.algebra.rational import (
+    BeyondAlgebra,
+    Point,
+    Polynomial,
+    Ratio,
+    degree,
+    irreducible,
+    plain_sign,
+    variables,
+)
 
 _SPARE, _DIGITS, _HIGHEST_POWER = 24, 60, 200
 
@@ -27,6 +36,7 @@ class Ring:
         self.own += [fmpq(1)] * (len(states) + _SPARE)
         self.atoms: list[int] = []
         self.roots: dict[int, tuple[Polynomial, int]] = {}  # radicand and order, by atom
+        self.pulled_out: list[Polynomial] = []  # of roots, though they could be negative
         self._known = {symbol: self.variable(x) for x, symbol in enumerate(self.meanings)}
 
     def variable(self, x: int) -> Ratio:
@@ -89,6 +99,8 @@ class Ring:
         root = self.constant(1)
         for factor, power in factors:
             root *= Ratio.of(factor) ** (power // order)
+            if abs(power) >= order and not plain_sign(factor):
+                self.pulled_out += irreducible([factor])
             if power % order:
                 atom = self._atom(sympy.root(self.expression(factor), order))
                 self.roots[variables(atom.top)[0]] = factor, order

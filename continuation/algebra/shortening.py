@@ -18,7 +18,7 @@ from continuation.algebra.rational import (
 from continuation.algebra.ring import Ring, as_sympy
 
 # Longer polynomials are split in the one way that looks best, or in none.
-_FEW_TERMS, _MANY_TERMS, _WAYS, _MOST_SUMS = 24, 3000, 3, 12
+_FEW_TERMS, _SOME_TERMS, _MANY_TERMS, _WAYS, _MOST_SUMS = 24, 100, 1500, 3, 12
 
 
 def length(expression: Expression) -> int:
@@ -45,7 +45,10 @@ class Shortener:
         """Two expressions, of which the first is greater exactly where `positive` is positive."""
         with distribute(False):
             ways = [self._sides(each) for each in (positive, *self._regrouped(positive))]
-        return min(ways, key=lambda each: sum(map(length, each)))
+            if all(0 in each for each in ways):
+                gains = _positive_part(positive)
+                ways = [(self(Ratio.of(gains)), self(Ratio.of(gains - positive)))]
+        return min(ways, key=lambda each: (0 in each, sum(map(length, each))))
 
     def _sides(self, positive: Polynomial) -> tuple[Expression, Expression]:
         terms = list(_terms(self._product(Ratio.of(positive))))
@@ -59,6 +62,7 @@ class Shortener:
             if self._lean(factor) < 0:
                 factor, constant = -factor, constant * (-1) ** abs(power)
             forms = (factor, *self._regrouped(factor)) if regroups else (factor,)
+            forms = forms if len(factor) <= _SOME_TERMS else (min(forms, key=len),)
             parts.append(min(map(self._sum, forms), key=length) ** power)
         return sympy.Mul(as_sympy(constant), *parts)
 
@@ -111,8 +115,14 @@ class Shortener:
 def _splits(polynomial: Polynomial) -> Iterator[tuple[Polynomial, Polynomial]]:
     """Into the terms with and without a variable, or into the positive and the negative."""
     parts = [polynomial.subs({x: 0}) for x in variables(polynomial)]
-    parts.append(polynomial.context().from_dict({k: c for k, c in polynomial.terms() if c > 0}))
+    if len(polynomial) > _SOME_TERMS:
+        parts = [min(filter(None, parts), key=len)]
+    parts.append(_positive_part(polynomial))
     return ((part, polynomial - part) for part in parts if 0 < len(part) < len(polynomial))
+
+
+def _positive_part(polynomial: Polynomial) -> Polynomial:
+    return polynomial.context().from_dict({k: c for k, c in polynomial.terms() if c > 0})
 
 
 def _size(polynomial: Polynomial) -> int:

@@ -34,6 +34,7 @@ class AlgebraTask:
 
     # Of a proof, and of claims. In a claim, R0 is the parameter after the last.
     variable: str | None = None
+    direction_only: bool = False
     claims: list[str] = field(default_factory=list)
     direction: str | None = None
 

@@ -10,6 +10,7 @@ from continuation.algebra.direction import Direction, decide
 from continuation.algebra.expressions import Equations, Expression
 from continuation.algebra.onset import Onset
 from continuation.algebra.rational import BeyondAlgebra
+from continuation.algebra.ring import Ring
 from continuation.algebra.shortening import Shortener
 from continuation.algebra.task import AlgebraTask
 
@@ -33,6 +34,13 @@ class Theorem:
         if not self.equations.task.invaders:
             raise BeyondAlgebra("the model has no bifurcation at R0 = 1 at its own values")
         return Onset(self.equations, self.state)
+
+    @cached_property
+    def ring(self) -> Ring:
+        equations = self.equations
+        return (
+            self.onset.ring if equations.task.invaders else Ring(equations.values, equations.states)
+        )
 
     @cached_property
     def assumptions(self) -> Assumptions:

@@ -15,7 +15,7 @@ from scipy.optimize import minimize
 
 from continuation.algebra.assumptions import Assumptions
 from continuation.algebra.onset import Chart
-from continuation.algebra.rational import Point, Polynomial, coefficients, variables
+from continuation.algebra.rational import Point, Polynomial, coefficients, real_roots, variables
 
 _SPREADS = (0.5, 1.0, 2.0, 4.0, 8.0, 16.0)
 _STARTS = 4
@@ -65,7 +65,7 @@ class Witnesses:
         for x in set(self._movable).intersection(self.ring.free) if whole else ():
             assert whole
             lines = [fmpq_poly([c(*whole) for c in coefficients(edge, x)]) for edge in edges]
-            roots = {float(z.real) for line in lines if line for z in real_roots(line)}
+            roots = {float(z) for line in lines if line for z in real_roots(line)}
             ends = sorted({0.0, math.inf, *(root for root in roots if 1e-100 < root < 1e100)})
             for low, high in pairwise(ends):
                 value = _inside(low, high, float(base[x]))
@@ -120,11 +120,6 @@ class Witnesses:
         return self.onset.equations.all_values(
             {self.ring.meanings[x]: float(point[x]) for x in self.ring.parameters}
         )
-
-
-def real_roots(polynomial: fmpq_poly) -> list:
-    """As balls. FLINT proves a root real by giving it an imaginary part of exactly 0."""
-    return [root for root, _ in polynomial.complex_roots() if root.imag.is_zero()]
 
 
 def _decimal(value: float, digits: int) -> fmpq:

@@ -13,6 +13,7 @@ from continuation.errors import InputError, at, quoted
 from continuation.model.loading import load_model
 from continuation.model.model import Model
 from continuation.readers import fields
+from continuation.solving.algebra.child import DEFAULT_TIME_LIMIT
 
 Command = Callable[..., None]
 
@@ -110,3 +111,8 @@ def time_limit_option(default: float) -> Callable[[Any], Any]:
         metavar="SECONDS",
         help="Stop the algebra after this long.",
     )
+
+
+def certify_options(what: str) -> Callable[[Command], Command]:
+    flag = click.option("--certify", is_flag=True, help=f"Prove that no {what} is missing.")
+    return lambda command: flag(time_limit_option(DEFAULT_TIME_LIMIT)(command))

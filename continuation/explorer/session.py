@@ -16,6 +16,7 @@ from continuation.analysis.r0 import r0
 from continuation.errors import EpifoldError, InputError
 from continuation.explorer import clicks, downloads, page
 from continuation.explorer.channel import Action, Finish, open_channel
+from continuation.explorer.condition import condition_text
 from continuation.explorer.controls import controls
 from continuation.explorer.headline import headline
 from continuation.explorer.menu import ModelMenu
@@ -58,8 +59,13 @@ class Session:
             self.download,
             self.command,
         ]
-        # Apart, so that sliders stay live while a plane, a time course or orbits are computed.
-        channels = {"quick": quick, "slow": slow, "orbits": [self.follow]}
+        # Apart, so that sliders stay live while a plane, a run, orbits or a proof are computed.
+        channels = {
+            "quick": quick,
+            "slow": slow,
+            "orbits": [self.follow],
+            "proof": [self.condition],
+        }
         parts = {
             name: open_channel(
                 document, self.changes, {action.__name__: action for action in actions}
@@ -68,7 +74,7 @@ class Session:
         }
         start = CustomJS(
             args={**parts, "points": self.diagram_plot.points.source, "titles": list(self.models)},
-            code="epifold.start({quick, slow, orbits, points, titles})",
+            code="epifold.start({quick, slow, orbits, proof, points, titles})",
         )
         figures = {
             "diagram": self.diagram_plot.figure,
@@ -148,6 +154,11 @@ class Session:
             return self._show(result, self.diagram_plot.log) if self.view is view else {}
 
         return finish
+
+    def condition(self) -> Finish:
+        model, view = self.model, self.view
+        text = condition_text(model, view.result) if view else ""
+        return lambda: {"text": text if self.model is model else ""}
 
     def _show(self, result: Diagram, log: bool) -> dict[str, Any]:
         self.diagram_plot.show(result, log=log, refit=self._is_refitted)

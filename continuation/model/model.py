@@ -15,6 +15,7 @@ from continuation.errors import InputError, quoted, unknown
 from continuation.errors import at as within
 from continuation.model.timing import Clock, Timing
 from continuation.readers import fields
+from continuation.readers.claims import claim_nodes, read_claims
 from continuation.readers.description import Description
 from continuation.readers.events import read_events
 from continuation.readers.fields import Parameter
@@ -56,6 +57,7 @@ class Model:
         events: Sequence[Mapping[str, Any]] | None = None,
         period: float | str | None = None,
         at: float | str | None = None,
+        claims: Mapping[str, Any] | None = None,
     ) -> None:
         with within("name"):
             self.name = fields.text(name)
@@ -105,6 +107,8 @@ class Model:
             members if len(members) > 1 else (),
         )
         self._read_time(written)
+        self._claims = read_claims(claims, self._equations)
+        claim_nodes(self._claims, self._vector_field)
 
     def _read_time(self, written: VectorField) -> None:
         """`_vector_field` never holds time: it is frozen at `at`, or else at 0."""
@@ -195,6 +199,10 @@ class Model:
     @property
     def new_infections(self) -> Mapping[str, str]:
         return MappingProxyType(self._new_infections)
+
+    @property
+    def claims(self) -> Mapping[str, str]:
+        return MappingProxyType(self._claims)
 
     @property
     def parameters(self) -> Mapping[str, float]:
@@ -325,6 +333,7 @@ class Model:
             "parameters": {key: _as_given(each) for key, each in details.items()},
             "scenarios": self.scenarios,
             "initial": dict(self._initial),
+            "claims": dict(self._claims),
             "events": [each.as_given() for each in self._events],
             "period": self._period,
         }

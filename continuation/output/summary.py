@@ -81,3 +81,11 @@ def named_columns(
 def printable(text: str) -> str:
     """Without the control characters that a terminal would obey."""
     return "".join(c if c.isprintable() else " " for c in text)
+
+
+def certificate_sentences(certified: bool | None, reason: str | None, proved: str) -> list[str]:
+    if certified is None:
+        return []
+    return [
+        f"Certified by exact arithmetic: {proved}." if certified else f"Not certified, as {reason}."
+    ]

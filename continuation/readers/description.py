@@ -26,6 +26,7 @@ class Description:
     events: Sequence[Mapping[str, Any]] | None = None
     period: float | str | None = None
     at: float | str | None = None
+    claims: Mapping[str, Any] | None = None
     name: str | None = None
     description: str = ""
     source: str = ""

@@ -13,12 +13,14 @@ from continuation.output.drawings.orbits import has_period_panel
 from continuation.output.summary import Table, figure
 from continuation.output.views import cycles as cycles_view
 from continuation.output.views import diagram as diagram_view
+from continuation.output.views import prove as prove_view
 from continuation.output.views import r0 as r0_view
 from continuation.output.views import sensitivity as sensitivity_view
 from continuation.reporting import pictures
 from continuation.reporting.findings import Findings
 from continuation.results.base import Result
 from continuation.results.diagram import Diagram
+from continuation.results.proof import Proof
 from continuation.results.sensitivity import Sensitivity
 from continuation.results.threshold import R0Result
 
@@ -36,6 +38,7 @@ def as_page(findings: Findings) -> str:
         "Equations": _equations(model),
         "Parameters": _parameters(model),
         "R0": _threshold(findings.threshold),
+        "For all parameters": _proof(findings.proof),
         "Sensitivity": (part for each in findings.sensitivities for part in _sensitivity(each)),
         "To reproduce this": _provenance(model),
     }
@@ -139,6 +142,19 @@ def _threshold(result: R0Result | None) -> Iterator[str]:
     yield from _paragraphs(result.notes, "muted")
     if lines := r0_view.formula_lines(result):
         yield _folded("All closed forms, and their LaTeX", _verbatim("\n".join(lines)))
+
+
+def _proof(result: Proof | None) -> Iterator[str]:
+    if result is None:
+        return
+    yield from _paragraphs([prove_view.summary(result).verdict])
+    if result.backward_if_latex:
+        yield pictures.typeset(result.backward_if_latex)
+    yield from _paragraphs(result.warnings, "muted")
+    if result.steps:
+        yield from _paragraphs([f"Assumed: {'; '.join(result.assumptions)}."], "muted")
+        steps = "".join(f"<li>{escape(each)}</li>" for each in result.steps)
+        yield _folded("The argument, and its LaTeX", f"<ol>{steps}</ol>{_verbatim(result.latex)}")
 
 
 def _sensitivity(result: Sensitivity) -> Iterator[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from continuation.analysis.cycles import cycles
+from continuation.analysis.prove import prove_direction
 from continuation.analysis.r0 import r0
 from continuation.analysis.sensitivity import R0, R0_CRITICAL, sensitivity
 from continuation.errors import EpifoldError
@@ -12,9 +13,11 @@ from continuation.explorer.opening import opening_view
 from continuation.model.model import Model
 from continuation.results.cycles import Cycles
 from continuation.results.diagram import Diagram
+from continuation.results.proof import Proof
 from continuation.results.sensitivity import Sensitivity
 from continuation.results.threshold import R0Result
 from continuation.solving import options
+from continuation.solving.algebra.child import seconds_of
 from continuation.solving.problem import require_model
 
 Found = TypeVar("Found")
@@ -26,6 +29,7 @@ class Findings:
 
     model: Model
     threshold: R0Result | None = None
+    proof: Proof | None = None
     diagram: Diagram | None = None
     cycles: Cycles | None = None
     sensitivities: list[Sensitivity] = field(default_factory=list)
@@ -46,6 +50,7 @@ class Findings:
         return {
             "verdict": self.verdict,
             "r0": self.threshold and self.threshold.to_dict(),
+            "proof": self.proof and self.proof.to_dict(),
             "diagram": self.diagram and self.diagram.to_dict(),
             "cycles": None if self.cycles is None else self.cycles.to_dict(),
             "sensitivities": [each.to_dict() for each in self.sensitivities],
@@ -56,7 +61,7 @@ class Findings:
 def gather(model: Model, vary: str | None, time_limit: float) -> Findings:
     # A wrong option is the user's to mend, so it is an error and not a missing part.
     require_model(model)
-    seconds = options.positive(time_limit, "time_limit")
+    seconds = seconds_of(time_limit)
     parameter = None if vary is None else options.parameter_name(model, vary)
     findings = Findings(model)
 
@@ -69,6 +74,9 @@ def gather(model: Model, vary: str | None, time_limit: float) -> Findings:
 
     if model.infected:
         findings.threshold = attempt("R0", r0, parameter, formula=True, time_limit=seconds)
+    own = findings.threshold
+    if own and own.direction and model.r0_parameter and not own.period:
+        findings.proof = attempt("proof", prove_direction, seconds)
     if view := attempt("diagram", opening_view, vary):
         findings.diagram = view.with_orbits()
         if findings.diagram.cycle_branches:

@@ -1,5 +1,6 @@
 """The result of `check`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from continuation.results.base import Record, Result
@@ -13,8 +14,18 @@ class Unbalanced(Record):
     term: str
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Judgement(Record):
+    """`holds` is None if undecided. `witness` has parameter values that refute a false claim."""
+
+    holds: bool | None = None
+    witness: Mapping[str, float] | None = None
+    reason: str | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Check(Result):
     command = "check"
 
     unbalanced: tuple[Unbalanced, ...]
+    claims: Mapping[str, Judgement] | None = None

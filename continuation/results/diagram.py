@@ -55,6 +55,7 @@ class Fold(SpecialPoint):
     """A turning point; a `corner` if it is at a kink of abs, min or max."""
 
     corner: bool
+    enclosure: Mapping[str, tuple[float, float]] | None = None  # of the states and the parameter
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -142,6 +143,8 @@ class Diagram(R0Result):
     cycle_branch_points: tuple[CyclePoint, ...] | None = None
     homoclinics: tuple[Homoclinic, ...] | None = None
     multistable: tuple[Interval, ...] | None = None
+    certified: bool | None = None  # if that was asked for
+    reason: str | None = None  # why it is not
 
     def cycle_columns(self) -> Columns:
         """As `columns`, with a row for each periodic orbit."""

@@ -17,6 +17,7 @@ class Equilibrium(Record):
     stable: bool
     eigenvalues: np.ndarray
     growth_rate: float | None = None
+    enclosure: Mapping[str, tuple[float, float]] | None = None  # proved bounds on each state
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -29,6 +30,8 @@ class Equilibria(Result):
     left_out: tuple[str, ...] | None = None
     fractions: bool = False
     continuum: bool = False  # those on it are not listed
+    certified: bool | None = None  # if that was asked for
+    reason: str | None = None  # why it is not
 
     def __len__(self) -> int:
         return len(self.equilibria)

@@ -28,8 +28,13 @@ def eigenvalues_at(model: Model, vary: str, x: np.ndarray) -> np.ndarray:
         if seeds.prepare(problem, x) or seeds.prepare(problem, x, np.ones(len(x))):
             return start_spectrum(problem)
         # At a crossing nothing can.
-        problem.evaluate(x)
-        if not np.isfinite(problem.system.jacobian).all():
-            raise NumericsError(f"the equations have no derivative at {problem.describe(x)}")
-        values = sorted(np.linalg.eigvals(problem.system.jacobian), key=abs)
-        return np.sort_complex(values[len(problem.system.totals) :])[::-1].copy()
+        return spectrum_at(problem, x)
+
+
+def spectrum_at(problem: Problem, x: np.ndarray) -> np.ndarray:
+    """As `start_spectrum`, at x itself: Newton's method does not move it first."""
+    problem.evaluate(x)
+    if not np.isfinite(problem.system.jacobian).all():
+        raise NumericsError(f"the equations have no derivative at {problem.describe(x)}")
+    values = sorted(np.linalg.eigvals(problem.system.jacobian), key=abs)
+    return np.sort_complex(values[len(problem.system.totals) :])[::-1].copy()

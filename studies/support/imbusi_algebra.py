@@ -1,40 +1,57 @@
 """Equations (6), (10) and (11) of Imbusi, Mutuku and Nyabadza (2019), as they are printed."""
 
+from functools import cache
 from types import SimpleNamespace
 
 import numpy as np
 
 import continuation as ct
 
+# F*/I* in (10) is `laid`/`lost`. The sign of `media` is the misprint in A1.
+_PRINTED = {
+    "laid": "delta*Ni*rho*tau*epsilon",
+    "lost": "nu_f*(nu_e + rho)*(delta*epsilon + nu_l)",
+    "leaving": "mu + gamma",
+    "R0": "beta*Pi*laid/(mu*leaving*lost)",
+    "returning": "omega*(gamma + 2*mu - sigma*leaving) + mu*(2 - sigma)*leaving",
+    "media": "eta*m*lost*(mu + omega)*(beta*laid*Pi*(1 - sigma) - mu*leaving*lost)",
+    "A2": "beta*laid*mu*(1 - sigma)*(leaving + omega)*(eta*m*lost + beta*laid*phi)",
+    "A1": "beta*laid*phi*(lost*mu*returning - beta*laid*Pi*(1 - sigma)*(mu + omega)) + media",
+    "A0": "mu^2*phi*leaving*(mu + omega)*lost^2*(1 - R0)",
+}
+
+
+def with_printed_claims(model: ct.Model) -> ct.Model:
+    claims = {"r0": "R0", "polynomial": "A2*I^2 + A1*I + A0"}
+    return ct.Model(**model.to_dict() | {"definitions": _PRINTED, "claims": claims})
+
+
+@cache
+def _formulas(parameters: tuple[str, ...]) -> ct.Model:
+    """Its rates are the printed formulas."""
+    equations = {f"{name}_value": name for name in _PRINTED}
+    return ct.Model(
+        equations=equations, definitions=_PRINTED, parameters=dict.fromkeys(parameters, 1)
+    )
+
 
 def _values(model: ct.Model) -> SimpleNamespace:
-    """The parameters, and two products that recur: F*/I* in (10) is `laid`/`lost`."""
-    p = SimpleNamespace(**model.parameters)
-    p.laid = p.delta * p.Ni * p.rho * p.tau * p.epsilon
-    p.lost = p.nu_f * (p.nu_e + p.rho) * (p.delta * p.epsilon + p.nu_l)
-    return p
+    """The parameters, and the printed formulas."""
+    formulas = _formulas(tuple(model.parameters)).with_parameters(**model.parameters)
+    return SimpleNamespace(
+        **model.parameters, **dict(zip(_PRINTED, formulas.rates({}).values(), strict=True))
+    )
 
 
 def printed_r0(model: ct.Model) -> float:
     """Equation (6)."""
-    p = _values(model)
-    return float(p.beta * p.Pi * p.laid / (p.mu * (p.mu + p.gamma) * p.lost))
+    return float(_values(model).R0)
 
 
 def coefficients(model: ct.Model, corrected: bool = False) -> tuple[float, float, float]:
     """A2, A1 and A0 of (11). `corrected` reverses the sign of both terms in eta*m in A1."""
     p = _values(model)
-    force, exposed, leaving = p.beta * p.laid, 1 - p.sigma, p.mu + p.gamma
-    a2 = force * p.mu * exposed * (leaving + p.omega) * (p.eta * p.m * p.lost + force * p.phi)
-    returning = p.omega * (p.gamma + 2 * p.mu - p.sigma * leaving) + p.mu * (2 - p.sigma) * leaving
-    media = p.eta * p.m * p.lost * (force * p.Pi * exposed - p.mu * leaving * p.lost)
-    a1 = (
-        force * p.lost * p.mu * p.phi * returning
-        - force**2 * p.Pi * exposed * p.phi * (p.mu + p.omega)
-        + (-1 if corrected else 1) * media * (p.mu + p.omega)
-    )
-    a0 = p.mu**2 * p.phi * leaving * (p.mu + p.omega) * p.lost**2 * (1 - printed_r0(model))
-    return a2, a1, a0
+    return p.A2, p.A1 - 2 * p.media * corrected, p.A0
 
 
 def positive_roots(model: ct.Model) -> list[float]:

@@ -74,6 +74,13 @@ class Report:
         self.say(result.verdict)
         return result
 
+    def proof(self, model: ct.Model, name: str) -> ct.Proof:
+        """Keep the proof of the direction, with its steps as LaTeX."""
+        result = ct.prove(model)
+        (self.folder / f"{name}.tex").write_text(self.keep(result, name).latex, encoding="utf-8")
+        self.say(f"Proved: {result.verdict} The steps are in {name}.csv and {name}.tex.")
+        return result
+
     def start(self, model: ct.Model, reason: str) -> None:
         """State the initial values of the time courses that follow."""
         given = ", ".join(f"{name} = {x:g}" for name, x in model.initial.items() if x)

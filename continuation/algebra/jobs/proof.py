@@ -43,14 +43,15 @@ class Place(IntEnum):
 
 def run(task: AlgebraTask) -> Iterator[Message]:
     proof = _Proof(task)
-    for part in (proof.conclusion, proof.coefficients, proof.number, proof.polynomial, proof.count):
+    parts = (proof.conclusion, proof.coefficients, proof.number, proof.polynomial, proof.count)
+    for part in parts[:3] if task.direction_only else parts:
         yield part() | {"steps": proof.argument.written()}
 
 
 class _Proof(Theorem):
     def __init__(self, task: AlgebraTask) -> None:
         super().__init__(task)
-        self.ring, self.argument = self.onset.ring, Argument(self.equations, self.short.sums)
+        self.argument = Argument(self.equations, self.short.sums)
         self.say, symbol = self.argument.say, self.equations.new_symbol
         self.a, self.b, self.r0_name = symbol("a", "a_cs"), symbol("b", "b_cs"), symbol("R0", "R_0")
 
@@ -87,7 +88,11 @@ class _Proof(Theorem):
     def _shortest(self, readings: list[Reading]) -> tuple[Reading, tuple[Expression, Expression]]:
         """A condition without the varied parameter is preferred: it needs no threshold."""
         fewest = min(len(each.condition) for each in readings)
-        few = [each for each in readings if len(each.condition) <= 4 * fewest]
+        few = [
+            each
+            for each in readings
+            if len(each.condition) <= (20 if each.chart.x == self.onset.vary else 4) * fewest
+        ]
         ways = [
             (each, self.short.sides(each.condition)) for each in few[: 1 + _MOST_TERMS // fewest]
         ]

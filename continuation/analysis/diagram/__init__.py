@@ -1,13 +1,18 @@
 """The one-parameter diagram: every branch of equilibria and orbits, and its special points."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
+
+from continuation.analysis.diagram.certifying import certified, uncertified
 from continuation.analysis.diagram.epidemic import epidemic_diagram
 from continuation.analysis.diagram.general import general_diagram
 from continuation.analysis.diagram.request import Request, read_request
 from continuation.model.model import Model
 from continuation.results.diagram import Diagram
 from continuation.solving import options
+from continuation.solving.algebra.child import DEFAULT_TIME_LIMIT, seconds_of
 from continuation.solving.domain import NEVER_NEGATIVE, Domain, domain_of
 from continuation.solving.problem import DEFAULT_MAX_STEP, pose, pose_any
 from continuation.structure.seasons import season_of
@@ -23,6 +28,8 @@ def diagram(
     max_step: float = DEFAULT_MAX_STEP,
     negative: bool = False,
     cycles: bool = True,
+    certify: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
 ) -> Diagram:
     """All branches of equilibria, and with `cycles` of periodic orbits, as one parameter varies.
 
@@ -31,10 +38,14 @@ def diagram(
     the one that figures show. `max_step` is about the largest relative change in one step.
     With `negative`, a model that is no epidemic has no amounts: its negative states count too.
     A seasonal model has periodic solutions only; `cycles` follows those of doubled period too.
+    `certify` proves, within `time_limit` seconds, that no fold in the window is missing.
     """
     request = read_request(model, vary, range, r0_range, max_step, cycles)
+    if certify:
+        request = replace(request, certify_seconds=seconds_of(time_limit))
     if season_of(model, [request.vary]):
-        return _seasonal(request, state, negative)
+        found = _seasonal(request, state, negative)
+        return uncertified(found, "the model is seasonal") if certify else found
     ends = request.range or [model.parameters[request.vary]]
     return diagram_in(domain_of(model, {request.vary: ends}, negative), request, state, negative)
 
@@ -59,4 +70,12 @@ def diagram_in(
         if negative and problem.epidemic:
             problem.note(NEVER_NEGATIVE)
         solve = epidemic_diagram if problem.epidemic else general_diagram
-        return solve(problem, request, options.resting_state(problem.model, state))
+        found = solve(problem, request, options.resting_state(problem.model, state))
+        if request.certify_seconds is None:
+            return found
+
+        def again(seeds: np.ndarray) -> Diagram:
+            seeded = replace(request, seeds=seeds, certify_seconds=None)
+            return diagram_in(domain, seeded, state, negative)
+
+        return certified(problem, found, request.certify_seconds, again)

@@ -24,7 +24,12 @@ def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
     if free_branch.continuum:
         return outbreak_diagram(free_branch, request, view)
     branch_set, window = trace_branches(
-        problem, free_branch.start, free_branch.key_values, view.window, free_branch.is_only
+        problem,
+        free_branch.start,
+        free_branch.key_values,
+        view.window,
+        free_branch.is_only,
+        request.seeds,
     )
     free_branch.read_thresholds(branch_set)
     found = findings(branch_set, window, free_branch, request.cycles)
@@ -67,7 +72,9 @@ def _without_r0(problem: Problem, request: Request, state: str, reason: Undefine
             "`simulate` shows the outbreak"
         )
     hold_totals(problem, totals.always)
-    branch_set, window = trace_branches(problem, None, [problem.value], request.window)
+    branch_set, window = trace_branches(
+        problem, None, [problem.value], request.window, seeds=request.seeds
+    )
     if not branch_set.curves:
         raise reason
     cause = str(reason).split(". ")[0]

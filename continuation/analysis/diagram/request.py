@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from continuation.errors import InputError
 from continuation.model.model import Model
 from continuation.solving import options
@@ -21,6 +23,8 @@ class Request:
     r0_axis: bool = False
     max_step: float = DEFAULT_MAX_STEP
     cycles: bool = False
+    certify_seconds: float | None = None
+    seeds: np.ndarray | None = None  # equilibria whose branches the search missed
 
     @property
     def window(self) -> Window | None:

@@ -15,6 +15,7 @@ def trace_branches(
     key_values: list[float],
     window: Window | None,
     endemic_only: bool = False,
+    seeds: np.ndarray | None = None,
 ) -> tuple[BranchSet, Window]:
     """With no window, a first pass finds the special points that it should hold.
 
@@ -22,7 +23,7 @@ def trace_branches(
     """
     if window is None:
         warnings, track = list(problem.warnings), problem.track
-        reach = _grow(problem, start, key_values, None, endemic_only).reach
+        reach = _grow(problem, start, key_values, None, endemic_only, seeds).reach
         marks, values = track.marks[: track.count], track.points[: track.count, -1]
         shown = np.isin(marks, (Mark.FOLD, Mark.CORNER_FOLD))
         if not problem.epidemic:
@@ -32,7 +33,7 @@ def trace_branches(
             shown = (marks > Mark.EDGE) & near & ~negative
         window = window_holding([*key_values, *values[shown].tolist()], not problem.epidemic)
         problem.warnings[:] = warnings
-    return _grow(problem, start, key_values, window, endemic_only), window
+    return _grow(problem, start, key_values, window, endemic_only, seeds), window
 
 
 def _grow(
@@ -41,6 +42,7 @@ def _grow(
     key_values: list[float],
     window: Window | None,
     endemic_only: bool,
+    seeds: np.ndarray | None,
 ) -> BranchSet:
     ends = [] if window is None else [window.low] if window.unbounded else [window.low, window.high]
     branch_set = BranchSet(
@@ -48,5 +50,7 @@ def _grow(
     )
     if start is not None:
         branch_set.grow_from(start)
+    if seeds is not None:
+        branch_set.grow_from(seeds)
     search_for_branches(branch_set, window, endemic_only)
     return branch_set

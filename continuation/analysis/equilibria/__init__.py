@@ -1,32 +1,46 @@
 """All equilibria at one set of parameter values."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from continuation.model.model import Model
 from continuation.results.equilibria import Equilibria, Equilibrium
 from continuation.solving import gate, seeds
+from continuation.solving.algebra.certificate import Certificate, certificate, enclosure_of
+from continuation.solving.algebra.child import DEFAULT_TIME_LIMIT, seconds_of
 from continuation.solving.conservation import continuum_text, find_totals, hold_totals
 from continuation.solving.domain import NEVER_NEGATIVE, Domain, amounts_text, domain_of
-from continuation.solving.eigenvalues import start_spectrum
+from continuation.solving.eigenvalues import spectrum_at, start_spectrum
 from continuation.solving.equilibria import search
 from continuation.solving.problem import Problem, pose, require_model
 from continuation.solving.settling import settle
 
 # An eigenvalue within this share of the largest is zero.
 _SINGULAR = 1e-12
-_SEVERAL = 5
+_SEVERAL, _UNMOVED = 5, 1e-10
 
 
-def equilibria(model: Model, *, negative: bool = False) -> Equilibria:
+def equilibria(
+    model: Model,
+    *,
+    negative: bool = False,
+    certify: bool = False,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+) -> Equilibria:
     """Every equilibrium that a seeded search finds, with its stability.
 
     States that are amounts are not negative, unless `negative` is true and it is no epidemic.
+    With `certify` they are solved for exactly instead, if that can be done in `time_limit` seconds.
     """
     require_model(model)
-    return equilibria_in(model, domain_of(model, {}, negative), negative)
+    seconds = seconds_of(time_limit) if certify else None
+    return equilibria_in(model, domain_of(model, {}, negative), negative, seconds)
 
 
-def equilibria_in(model: Model, domain: Domain, negative: bool = False) -> Equilibria:
+def equilibria_in(
+    model: Model, domain: Domain, negative: bool = False, seconds: float | None = None
+) -> Equilibria:
     with pose(model) as problem:
         problem.domain = domain
         totals = find_totals(problem, for_any_value=False)
@@ -34,13 +48,25 @@ def equilibria_in(model: Model, domain: Domain, negative: bool = False) -> Equil
             problem.warn(continuum_text(problem, totals))
         else:
             hold_totals(problem, totals.always)
-        found, continuum = ([], True) if totals.continuum else _isolated(problem)
+        exact = None
+        if seconds is not None:
+            is_endless = Certificate(reason="the equilibria form a continuum")
+            exact = is_endless if totals.continuum else certificate(problem, seconds)
+        if exact and not exact.reason:
+            found, continuum = _exact(problem, exact), False
+        else:
+            found, continuum = ([], True) if totals.continuum else _isolated(problem)
         if domain.amounts:
             problem.note(f"{amounts_text(model, domain)}; --negative lists negative ones too.")
         elif negative and problem.epidemic:
             problem.note(NEVER_NEGATIVE)
         return Equilibria(
-            model=model, equilibria=tuple(found), continuum=continuum, **problem.remarks()
+            model=model,
+            equilibria=tuple(found),
+            continuum=continuum,
+            certified=not exact.reason if exact else None,
+            reason=exact.reason if exact else None,
+            **problem.remarks(),
         )
 
 
@@ -66,6 +92,19 @@ def _isolated(problem: Problem) -> tuple[list[Equilibrium], bool]:
     return found, False
 
 
+def _exact(problem: Problem, exact: Certificate) -> list[Equilibrium]:
+    found, order = [], problem.infected if problem.epidemic else [0]
+    for box in sorted(exact.boxes, key=lambda each: (each[order, 0].sum(), *each[:, 0])):
+        x = np.append(box.mean(axis=1), problem.value)
+        # The engine's spectrum is better scaled, but beside a fold it may take the neighbour's.
+        each = _describe(problem, x)
+        if each is None or not np.allclose([*each.state.values()], x[:-1], rtol=_UNMOVED, atol=0.0):
+            eigenvalues = spectrum_at(problem, x)
+            each = _equilibrium(problem, x, bool((eigenvalues.real < 0.0).all()), eigenvalues)
+        found.append(replace(each, state=problem.state_of(x), enclosure=enclosure_of(problem, box)))
+    return found
+
+
 def _is_singular(equilibrium: Equilibrium) -> bool:
     sizes = np.abs(equilibrium.eigenvalues)
     return bool(sizes.min(initial=np.inf) <= _SINGULAR * sizes.max(initial=0.0))
@@ -76,8 +115,14 @@ def _describe(problem: Problem, x: np.ndarray) -> Equilibrium | None:
         return None
     x, stable = problem.solver.start.x.copy(), problem.solver.start_is_stable
     eigenvalues = start_spectrum(problem)
-    if not gate.is_equilibrium(problem, x):
-        return None
+    return (
+        _equilibrium(problem, x, stable, eigenvalues) if gate.is_equilibrium(problem, x) else None
+    )
+
+
+def _equilibrium(
+    problem: Problem, x: np.ndarray, stable: bool, eigenvalues: np.ndarray
+) -> Equilibrium:
     kind = "endemic" if problem.has_infection(x) else "disease_free"
     growth = problem.reduction.growth_rate(x.tolist(), problem.values) if problem.epidemic else None
     return Equilibrium(

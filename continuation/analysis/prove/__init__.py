@@ -10,13 +10,13 @@ from continuation.errors import EpifoldError, InputError
 from continuation.model.model import Model
 from continuation.results.proof import EndemicPolynomial, EndemicStates, Proof
 from continuation.solving import options
-from continuation.solving.algebra.child import ask, seconds_of
+from continuation.solving.algebra.child import DEFAULT_TIME_LIMIT, ask, seconds_of
 from continuation.solving.algebra.tasks import disease_free_branch, in_general, theorem_task
 from continuation.solving.conservation import total_text
 from continuation.solving.problem import require_model
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
+from continuation.structure.seasons import season_of
 
-DEFAULT_TIME_LIMIT = 60.0
 _OPPOSITE = {"forward": "backward", "backward": "forward"}
 
 
@@ -28,13 +28,24 @@ def prove(
     The endemic polynomial is in `state`, or else in the simplest variable. After `time_limit`
     seconds, or at Ctrl-C, what has been proved by then is returned.
     """
+    return _prove(model, state, seconds_of(time_limit), direction_only=False)
+
+
+def prove_direction(model: Model, seconds: float) -> Proof:
+    """Without the endemic states, which take the longest."""
+    return _prove(model, None, seconds, direction_only=True)
+
+
+def _prove(model: Model, state: str | None, seconds: float, direction_only: bool) -> Proof:
     require_model(model)
     options.require_epidemic(model)
-    vary, seconds = options.parameter_name(model, options.R0), seconds_of(time_limit)
+    if season_of(model):
+        raise InputError("a seasonal R0 has no closed form, so nothing can be proved of it")
+    vary = options.parameter_name(model, options.R0)
     with disease_free_branch(in_general(model, vary), vary) as free_branch:
         problem = free_branch.problem
         variable = state and options.resting_state(problem.model, state)
-        task = replace(theorem_task(free_branch), variable=variable)
+        task = replace(theorem_task(free_branch), variable=variable, direction_only=direction_only)
         premises, remarks = list(_premises(free_branch, task.fixed)), problem.remarks()
         if free_branch.continuum:
             raise InputError(
@@ -51,7 +62,7 @@ def prove(
     proof = _filled(proof, found)
     if "undecided" in found:
         proof = _warned(proof, f"The direction is undecided, as {found['undecided']}.")
-    if answer.reason:
+    if answer.reason and not direction_only:
         missing = "count of endemic states" if proof.polynomial else "endemic polynomial"
         proof = replace(proof, notes=(*proof.notes, f"There is no {missing}, as {answer.reason}."))
     return replace(proof, sides=sides_at(proof, model))

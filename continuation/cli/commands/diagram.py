@@ -7,6 +7,7 @@ from continuation.analysis.diagram import diagram
 from continuation.cli.inputs import (
     NUMBER,
     Chosen,
+    certify_options,
     negative_option,
     no_cycles_option,
     output_options,
@@ -28,6 +29,7 @@ from continuation.solving.problem import DEFAULT_MAX_STEP
 )
 @negative_option
 @no_cycles_option
+@certify_options("fold in the window")
 @output_options
 def command(chosen: Chosen, log: bool, out: Path | None, as_json: bool, **options: Any) -> None:
     """Trace all branches of equilibria and orbits in one parameter."""

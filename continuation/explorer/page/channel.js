@@ -3,12 +3,13 @@
 class Channel {
   static all = [];
 
-  constructor(model) {
+  /** The page does not count as busy while it waits for one that is `inBackground`. */
+  constructor(model, { inBackground = false } = {}) {
     this.model = model;
     this.waiting = new Map();
     this.sent = null;
     this.count = 0;
-    Channel.all.push(this);
+    if (!inBackground) Channel.all.push(this);
     model.properties.reply.change.connect(() => this.receive());
   }
 

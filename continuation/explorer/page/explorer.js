@@ -4,10 +4,11 @@
 const REACH = 8;
 
 class Explorer {
-  start({ quick, slow, orbits, points, titles }) {
+  start({ quick, slow, orbits, proof, points, titles }) {
     if (this.quick) return;
     Object.assign(this, { quick: new Channel(quick), slow: new Channel(slow), points });
     this.orbits = new Channel(orbits);
+    this.proof = new Channel(proof, { inBackground: true });
     // What the user has typed in the editor, for each model.
     this.drafts = new Map();
     this.sliders = new Sliders(() => this.redraw());
@@ -75,6 +76,7 @@ class Explorer {
     const [vary, state] = ["vary", "state"].map((id) => (keep ? byId(id).value : null));
     const sameAxis = keep && model.axes.includes(vary) && model.vary === this.model.vary;
     this.model = model;
+    say("condition", "");
     document.title = `${model.name} - epifold`;
     say("description", model.description);
     byId("description").title = model.description;
@@ -116,6 +118,7 @@ class Explorer {
       this.sliders.resolve(values, reply.values);
       this.showDiagram(reply);
       this.planeTab.refresh();
+      this.proof.ask("condition", () => ({}), ({ text }) => say("condition", text));
       if (reply.orbits_to_come) this.followOrbits();
       // Without this, the key would come and go while a slider is dragged.
       if (!reply.orbits_to_come || !byId("diagram-key").children.length) showKey("diagram-key", reply.legend);

@@ -2,7 +2,15 @@
 
 import numpy as np
 
-from continuation.output.summary import Summary, Table, apart, figure, joined, named_columns
+from continuation.output.summary import (
+    Summary,
+    Table,
+    apart,
+    certificate_sentences,
+    figure,
+    joined,
+    named_columns,
+)
 from continuation.output.views import orbits as orbits_view
 from continuation.output.views import r0 as r0_view
 from continuation.output.views import seasons as seasons_view
@@ -109,6 +117,9 @@ def _verdict(result: Diagram) -> str:
         sentences.append(f"The disease drives its host extinct at {_place(result, point)}.")
     if result.model.infected:
         sentences += [_own_value(result), *r0_view.reading_sentences(result), *_outside(result)]
+    sentences += certificate_sentences(
+        result.certified, result.reason, "no fold in the window is missing"
+    )
     if result.warnings:
         sentences.append("This result may be incomplete: see the warnings.")
     return " ".join(sentences)

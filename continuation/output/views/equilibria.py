@@ -2,7 +2,14 @@
 
 from collections.abc import Sequence
 
-from continuation.output.summary import Summary, Table, assignments, figure, named_columns
+from continuation.output.summary import (
+    Summary,
+    Table,
+    assignments,
+    certificate_sentences,
+    figure,
+    named_columns,
+)
 from continuation.results.base import Columns
 from continuation.results.equilibria import Equilibria, Equilibrium
 
@@ -32,6 +39,8 @@ def summary(result: Equilibria) -> Summary:
         verdict += " `diagram` shows the outbreaks." * bool(result.model.infected)
     if stable > 1:
         verdict += " Which one is reached depends on the initial state."
+    proved = certificate_sentences(result.certified, result.reason, "there are no others")
+    verdict = " ".join([verdict, *proved])
     tables = [table(result.equilibria, result.fractions)] if len(result) else []
     return Summary(result.model.name, [], verdict, tables)
 

@@ -1,5 +1,6 @@
 """A proof, in words and columns."""
 
+from continuation.equations.parser import parse
 from continuation.output.summary import Summary, Table, apart, figure
 from continuation.results.base import Columns
 from continuation.results.proof import Proof
@@ -8,14 +9,17 @@ _LONGEST_CONDITION = 400
 
 
 def condition_sentence(result: Proof) -> str:
+    bounds = [each.partition(", ")[0] for each in result.assumptions if set(each) & set("<=>")]
+    scope = "For all positive parameters" + (f" with {' and '.join(bounds)}" if bounds else "")
+    if result.conclusion.startswith("always_"):
+        return f"{scope}, the bifurcation at R0 = 1 is {result.conclusion.removeprefix('always_')}."
     if result.backward_if is None:
-        return {
-            "always_forward": "The bifurcation at R0 = 1 is forward for all positive parameters.",
-            "always_backward": "The bifurcation at R0 = 1 is backward for all positive parameters.",
-        }.get(result.conclusion, "The direction for all parameters is undecided.")
+        return "The direction for all parameters is undecided."
     is_short = len(result.backward_if) <= _LONGEST_CONDITION
-    condition = result.backward_if if is_short else "a long inequality holds (`backward_if`)"
-    return f"The bifurcation at R0 = 1 is backward if and only if {condition}."
+    condition = result.backward_if if is_short else "the long inequality of `epifold prove` holds"
+    if result.vary in parse(result.backward_if.replace(">", "-")).names:
+        condition += f", where {result.vary} is at its threshold"
+    return f"{scope}, the bifurcation at R0 = 1 is backward if and only if {condition}."
 
 
 def side_sentence(sides: tuple[float, float] | None) -> str:
@@ -35,8 +39,6 @@ def summary(result: Proof) -> Summary:
         sentences.append("There is exactly one endemic state above R0 = 1, and none below.")
     facts = [("Conclusion", result.conclusion.replace("_", " "))]
     facts += [("Assumed" * (k == 0), each) for k, each in enumerate(result.assumptions)]
-    if result.backward_if:
-        facts.append(("", f"{result.vary} stands for its threshold, where it appears"))
     lines = [f"{number}. {step}" for number, step in enumerate(result.steps, 1)]
     verdict = " ".join(filter(None, sentences))
     return Summary(result.model.name, facts, verdict, _witnesses(result), lines, result.latex)

@@ -9,6 +9,7 @@ from continuation.algebra.task import AlgebraTask, Message
 from continuation.processes import child_command, child_environment
 from continuation.solving import options
 
+DEFAULT_TIME_LIMIT = 60.0
 _LONGEST_TIME_LIMIT = 1e6  # what every system's timers can hold
 
 

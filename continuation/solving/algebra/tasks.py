@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import islice
 from statistics import median
 
 import numpy as np
@@ -23,6 +24,7 @@ from continuation.structure.strains import StrainStates
 
 # A parameter that is 0 is given this share of the median value, to see the general model.
 _SMALL = 1e-3
+_LOWERINGS, _MOST_TRIES = (0.1, 1e-3), 100
 
 
 def equations_task(
@@ -88,14 +90,29 @@ def disease_free_branch(model: Model, vary: str | None) -> Iterator[DiseaseFreeB
 
 
 def in_general(model: Model, vary: str | None) -> Model:
-    """With each parameter that is 0 made positive, if the model then still has a threshold."""
-    small = _SMALL * min(median([v for v in model.parameters.values() if v > 0.0] or [1.0]), 1.0)
+    """At values that show the general case: with a threshold, and with no parameter at 0.
+
+    Another strain or route may keep R0 above 1 until one of its rates is lowered.
+    """
+    positive = {name: value for name, value in model.parameters.items() if value > 0.0}
+    if vary and not _has_onset(model, vary):
+        lowered = (
+            model.with_parameters(**{name: share * value})
+            for share in _LOWERINGS
+            for name, value in reversed(positive.items())
+        )
+        tried = islice(lowered, _MOST_TRIES)
+        model = next((each for each in tried if _has_onset(each, vary)), model)
+    small = _SMALL * min(median(positive.values() or [1.0]), 1.0)
     for name in [name for name, value in model.parameters.items() if value == 0.0]:
-        general = model.with_parameters(**{name: small})
-        try:
-            with disease_free_branch(general, vary) as free_branch:
-                has_onset = free_branch.principal and free_branch.principal.a is not None
-        except EpifoldError:
-            continue
-        model = general if has_onset or vary is None else model
+        if _has_onset(general := model.with_parameters(**{name: small}), vary):
+            model = general
     return model
+
+
+def _has_onset(model: Model, vary: str | None) -> bool:
+    try:
+        with disease_free_branch(model, vary) as found:
+            return vary is None or bool(found.principal and found.principal.a is not None)
+    except EpifoldError:
+        return False

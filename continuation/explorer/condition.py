@@ -1,0 +1,23 @@
+"""The condition for a backward bifurcation, and the side of it that a diagram's values are on."""
+
+from functools import lru_cache
+
+from continuation.analysis.prove import prove_direction, sides_at
+from continuation.errors import EpifoldError
+from continuation.model.model import Model
+from continuation.output.views.prove import condition_sentence, side_sentence
+from continuation.results.diagram import Diagram
+
+_SECONDS = 20.0
+_proof = lru_cache(maxsize=16)(prove_direction)
+
+
+def condition_text(opened: Model, shown: Diagram) -> str:
+    """The proof holds for all values, so it is made once, for the model as it was `opened`."""
+    if shown.direction is None or shown.period:
+        return ""
+    try:
+        proof = _proof(opened, _SECONDS)
+    except EpifoldError:
+        return ""
+    return f"{condition_sentence(proof)} {side_sentence(sides_at(proof, shown.model))}".strip()

@@ -1,0 +1,73 @@
+"""The `[claims]` table: what an author derived by hand."""
+
+import re
+from collections.abc import Collection, Mapping
+
+from continuation.equations import graph
+from continuation.equations.parser import parse
+from continuation.equations.typography import unknown_name
+from continuation.equations.vector_field import TIME_NAMES, VectorField
+from continuation.errors import InputError, at, quoted, unknown
+from continuation.readers import fields
+
+DIRECTION, ENDEMIC = "direction", "endemic."
+_OF_PARAMETERS = ("r0", "threshold", "a", "b")
+_KEYS = (*_OF_PARAMETERS, "polynomial", DIRECTION, f"{ENDEMIC}X")
+
+
+def read_claims(given: object, states: Collection[str]) -> dict[str, str]:
+    """By name, with one such as `endemic.I` for each state."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f'claims: must be a table of lines like r0 = "...", not {quoted(given)}')
+    entries = {str(key): value for key, value in (given or {}).items()}
+    nested = fields.table(entries.pop("endemic", None), "claims, endemic")
+    claims = {}
+    for key, value in (entries | {ENDEMIC + name: each for name, each in nested.items()}).items():
+        with at("claims"):
+            name = _name(key, states)
+        with at(f"claim {name}"):
+            claims[name] = _direction(value) if name == DIRECTION else _expression(name, value)
+    return claims
+
+
+def _name(key: str, states: Collection[str]) -> str:
+    if key.startswith(ENDEMIC):
+        if (state := fields.name(key.removeprefix(ENDEMIC))) not in states:
+            raise InputError(unknown_name("state", state, states))
+        return ENDEMIC + state
+    if key.lower() not in _KEYS:
+        raise InputError(unknown("claim", key, _KEYS))
+    return key.lower()
+
+
+def _direction(value: object) -> str:
+    word = fields.text(value).strip().lower().removeprefix("always").strip(" _")
+    if word not in ("forward", "backward"):
+        raise InputError(f'is {quoted(value)}; write "forward" or "backward"')
+    return word
+
+
+def _expression(name: str, value: object) -> str:
+    if name == "polynomial" and isinstance(value, str):
+        value = re.sub(r"=\s*0\s*$", "", value)
+    return fields.expression(value)
+
+
+def claim_nodes(claims: Mapping[str, str], vector_field: VectorField) -> dict[str, graph.Node]:
+    """Of those that are expressions. `R0` is the input after the parameters, if undeclared."""
+    declared = {
+        k: v
+        for k, v in vector_field.scope.items()
+        if k not in TIME_NAMES or v is not vector_field.time
+    }
+    scope, nodes = {"R0": vector_field.time} | declared, {}
+    for name in (each for each in claims if each != DIRECTION):
+        with at(f"claim {name}"):
+            nodes[name] = parse(claims[name]).build(declared if name == "r0" else scope)
+            if name in _OF_PARAMETERS and nodes[name].has_state:
+                raise InputError("may hold only parameters; write the disease-free state out")
+            if name == "polynomial" and not nodes[name].has_state:
+                raise InputError(
+                    "must hold a state, or a definition such as the force of infection"
+                )
+    return nodes
