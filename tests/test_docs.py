@@ -49,6 +49,16 @@ def test_the_examples_of_time_run(tmp_path, monkeypatch):
     assert json.loads(result.stdout)["r0"] == pytest.approx(0.3 * 0.5 / 0.2)
 
 
+def test_the_examples_of_proofs_print_what_is_shown(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "sir.toml").write_text(*blocks("docs/proofs.md", "toml"))
+    for line in "".join(blocks("docs/proofs.md", "console")).splitlines():
+        if line.startswith("$ epifold"):
+            result = invoke(*shlex.split(line)[2:])
+        else:
+            assert line in result.stdout
+
+
 @pytest.mark.parametrize(
     "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda p: p.name
 )

@@ -23,7 +23,7 @@ _PRINTED = {
 
 def with_printed_claims(model: ct.Model) -> ct.Model:
     claims = {"r0": "R0", "polynomial": "A2*I^2 + A1*I + A0"}
-    return ct.Model(**model.to_dict() | {"definitions": _PRINTED, "claims": claims})
+    return ct.Model(**model.to_dict(), definitions=_PRINTED, claims=claims)
 
 
 @cache
