@@ -4,7 +4,7 @@ What is not rational in the parameters, such as exp(-mu*tau), becomes one more v
 """
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add, mul
 
 import sympy
@@ -116,9 +116,9 @@ class Ring:
                 ratio = Ratio.of(top, bottom)
         return ratio
 
-    @property
+    @cached_property
     def free(self) -> list[int]:
-        """The parameters that no atom holds."""
+        """The parameters that no atom of the equations holds. A claim's atoms come later."""
         held = set().union(*(self.meanings[x].free_symbols for x in self.atoms))
         return [x for x in self.parameters if self.meanings[x] not in held]
 

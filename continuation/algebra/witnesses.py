@@ -11,7 +11,6 @@ from itertools import pairwise
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_poly
-from scipy.optimize import minimize
 
 from continuation.algebra.assumptions import Assumptions
 from continuation.algebra.onset import Chart
@@ -74,6 +73,8 @@ class Witnesses:
 
     def _highest(self, condition: Polynomial, start: Point) -> list[fmpq]:
         """Near where the positive terms most outweigh the negative: an island may lie there."""
+        from scipy.optimize import minimize
+
         moving = sorted(set(self._movable).intersection(self.ring.free, variables(condition)))
         point = self.ring.with_atoms(start) or list(self.ring.own)
         powers = np.array(condition.monoms(), float)

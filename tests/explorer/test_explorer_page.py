@@ -330,3 +330,12 @@ def test_a_frozen_model_says_so_and_its_runs_stay_frozen(new_page, serve):
     tab.click("diagram", 2, 0.1)
     (infected,) = tab.curves("runs")
     assert infected[-1] == pytest.approx(0.5, rel=0.03)
+
+
+def test_the_condition_for_backward_follows_the_sliders(new_page, serve):
+    tab = Tab(new_page(), serve(ct.load_model("saturated_treatment")))
+    tab.page.wait_for_selector("#condition:has-text('so it is backward')")
+    assert "backward if and only if" in tab.text("condition")
+    tab.type(tab.box("alpha"), "0.01")
+    tab.page.wait_for_selector("#condition:has-text('so it is forward')")
+    assert tab.text("direction") == "forward"

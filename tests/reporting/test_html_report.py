@@ -91,3 +91,9 @@ def test_the_report_has_the_orbits(tmp_path):
     text = report(model, tmp_path / "r.html", time_limit=NO_TIME).read_text(encoding="utf-8")
     assert "<h2>Periodic orbits</h2>" in text and "Found 2 periodic orbits, 1 stable." in text
     assert "homoclinic, at a saddle" in text and "76.4773" in text
+
+
+def test_the_report_has_the_condition_and_the_side_of_it(without_bokeh, tmp_path):
+    page = ct.report(ct.load_model("hospital_beds"), tmp_path / "report.html").read_text("utf-8")
+    assert "A*(mu1 - mu0) &gt; b*(d + mu1)*(d + mu1 + nu)" in page
+    assert "so it is backward" in page

@@ -12,8 +12,9 @@ from continuation.algebra import reproduction
 from continuation.algebra.elimination import System
 from continuation.algebra.endemic import Eliminator, Endemic
 from continuation.algebra.expressions import R0, Expression, exact
-from continuation.algebra.rational import BeyondAlgebra, Point, Ratio, dot, irreducible
-from continuation.algebra.ring import as_fmpq, as_sympy
+from continuation.algebra.rational import BeyondAlgebra, Point, Ratio, dot, irreducible, variables
+from continuation.algebra.ring import Ring, as_fmpq, as_sympy
+from continuation.algebra.signs import Signs
 from continuation.algebra.solutions import Solver
 from continuation.algebra.task import UNDECIDED, AlgebraTask, Message
 from continuation.algebra.theorem import Theorem
@@ -96,12 +97,16 @@ class _Judge(Theorem):
             return self.assumptions.facts
         return [self.ring.ratio(each) for each in self.state.values() if each != 0]
 
-    def _is_zero(self, difference: Ratio) -> bool:
+    def _is_zero(self, ring: Ring, difference: Ratio) -> bool:
         """A square that was taken out of a root must keep its sign."""
-        has_signs = self.equations.task.invaders
-        pulled = self.ring.pulled_out
-        is_sure = all(has_signs and self.assumptions.signs.of_factor(each) for each in pulled)
-        return is_sure and not self.ring.reduced(difference)
+        signs = (
+            self.assumptions.signs if ring.pulled_out and self.equations.task.invaders else Signs()
+        )
+        is_sure = all(
+            set(variables(each)).isdisjoint(ring.atoms) and signs.of_factor(each)
+            for each in ring.pulled_out
+        )
+        return is_sure and not ring.reduced(difference)
 
     def _formula(self, name: str, claim: Expression) -> Message:
         task = self.equations.task
@@ -121,7 +126,9 @@ class _Judge(Theorem):
                 if name == "r0" and self._is_one_at_threshold(claim):
                     reason += ". Yet it is 1 where R0 is, so it may count generations otherwise"
                 return self._refuted(values, reason)
-        if self._is_zero(self.ring.ratio(claim) - self.ring.ratio(ours)):
+        # A ring of their own, as the roots in R0 would leave no parameter free in the model's.
+        ring = Ring(self.equations.values, self.equations.states)
+        if self._is_zero(ring, ring.ratio(claim) - ring.ratio(ours)):
             return _HOLDS
         raise BeyondAlgebra(_OPEN)
 
@@ -160,7 +167,7 @@ class _Judge(Theorem):
                 return self._refuted(values, reason)
         chart = next(filter(self.assumptions.covers, self.onset.charts))
         claimed_ratio = chart(self.ring.ratio(claim))
-        if any(self._is_zero(claimed_ratio - chart(each)) for each in candidates):
+        if any(self._is_zero(self.ring, claimed_ratio - chart(each)) for each in candidates):
             return _HOLDS
         raise BeyondAlgebra(_OPEN)
 

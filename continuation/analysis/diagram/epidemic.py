@@ -2,7 +2,7 @@
 
 from continuation.analysis.diagram.axes import View, axis_of, choose_view, strain_axis
 from continuation.analysis.diagram.critical_r0 import critical_r0
-from continuation.analysis.diagram.findings import findings
+from continuation.analysis.diagram.findings import Findings, findings
 from continuation.analysis.diagram.outbreaks import outbreak_curves
 from continuation.analysis.diagram.request import Request
 from continuation.analysis.diagram.tracing import trace_branches
@@ -12,7 +12,7 @@ from continuation.solving.conservation import find_totals, hold_totals
 from continuation.solving.problem import Problem
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.solving.threshold.result import full_result
-from continuation.solving.window import window_holding
+from continuation.solving.window import Window, window_holding
 
 
 def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
@@ -33,14 +33,26 @@ def epidemic_diagram(problem: Problem, request: Request, state: str) -> Diagram:
     )
     free_branch.read_thresholds(branch_set)
     found = findings(branch_set, window, free_branch, request.cycles)
-    axis = axis_of(view, window)
-    critical = critical_r0(free_branch, branch_set)
+    return diagram_with_r0(free_branch, request, view, found, critical_r0(free_branch, branch_set))
+
+
+def diagram_with_r0(
+    free_branch: DiseaseFreeBranch,
+    request: Request,
+    view: View,
+    found: Findings,
+    critical: float | None,
+) -> Diagram:
+    axis, branches = (
+        axis_of(view, view.window or Window(*found.window)),
+        found.branches or found.cycle_branches,
+    )
     return Diagram(
         **vars(full_result(request.model, free_branch)),
         **vars(found),
         r0_critical=critical,
         axis=axis,
-        strain_axis=strain_axis(view.free_branch, found.branches) if axis == STRAIN else None,
+        strain_axis=strain_axis(view.free_branch, branches) if axis == STRAIN else None,
         r0_range=view.r0_range,
         max_step=request.max_step,
     )

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from continuation.analysis.diagram.axes import View, axis_of, choose_view, strain_axis
+from continuation.analysis.diagram.axes import choose_view
 from continuation.analysis.diagram.bistability import overlaps
 from continuation.analysis.diagram.critical_r0 import seasonal_critical_r0
-from continuation.analysis.diagram.epidemic import outbreak_diagram
+from continuation.analysis.diagram.epidemic import diagram_with_r0, outbreak_diagram
 from continuation.analysis.diagram.findings import Findings, intervals, with_orbits
 from continuation.analysis.diagram.orbits import OrbitFindings
 from continuation.analysis.diagram.periodic_families import (
@@ -19,7 +19,7 @@ from continuation.analysis.diagram.request import Request
 from continuation.analysis.diagram.tracing import trace_branches
 from continuation.equations import graph
 from continuation.errors import EpifoldError, InputError, UndefinedR0
-from continuation.results.diagram import STRAIN, Diagram, OutsidePoint
+from continuation.results.diagram import Diagram, OutsidePoint
 from continuation.solving.conservation import find_totals, hold_totals
 from continuation.solving.first_point import first_point
 from continuation.solving.orbits.special import DOUBLING, FOLD, TORUS
@@ -27,7 +27,6 @@ from continuation.solving.problem import Problem
 from continuation.solving.seasons.families import ForcedFamilies
 from continuation.solving.seasons.free_branch import SeasonalBranch
 from continuation.solving.seasons.solutions import forcing_of, require_totals_kept
-from continuation.solving.threshold.result import full_result
 from continuation.solving.window import Window
 from continuation.structure.seasons import season_of
 
@@ -57,26 +56,7 @@ def seasonal_diagram(problem: Problem, request: Request, state: str) -> Diagram:
         return outbreak_diagram(free_branch, request, view)
     found, families = _findings(problem, request, free_branch, view.window)
     critical = seasonal_critical_r0(free_branch, families.found)
-    return _diagram(free_branch, request, view, found, critical)
-
-
-def _diagram(
-    free_branch: SeasonalBranch,
-    request: Request,
-    view: View,
-    found: Findings,
-    critical: float | None,
-) -> Diagram:
-    axis = axis_of(view, Window(*found.window) if view.window is None else view.window)
-    return Diagram(
-        **vars(full_result(request.model, free_branch)),
-        **vars(found),
-        r0_critical=critical,
-        axis=axis,
-        strain_axis=strain_axis(view.free_branch, found.cycle_branches) if axis == STRAIN else None,
-        r0_range=view.r0_range,
-        max_step=request.max_step,
-    )
+    return diagram_with_r0(free_branch, request, view, found, critical)
 
 
 def _findings(
