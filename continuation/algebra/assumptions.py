@@ -26,8 +26,12 @@ class Assumptions:
         self.facts: list[Ratio] = []
         self.taken: list[tuple[Polynomial, str]] = []
         ring, infected = onset.ring, onset.equations.task.infected
+        for x in ring.atoms:
+            if _for_positive(1 - ring.meanings[x]) or _is_decay(ring.meanings[x]):
+                self.facts.append(-ring.variable(x) + 1)
+                self.signs.assume(self.facts[-1])
         for share in self._complements():
-            self._take(share, "as it is a share")
+            self._take(share, "as it is a share", is_needed=False)
         for value in onset.state.values():
             self._take(ring.ratio(value), "so that the disease-free state is positive")
         for i in infected:
@@ -36,21 +40,27 @@ class Assumptions:
                     self._take(onset.jacobian[i][j], "so that no rate is negative")
         for radicand, _ in list(ring.roots.values()):
             self._take(Ratio.of(radicand), "so that a root is real")
-        for x in ring.atoms:
-            if _for_positive(1 - ring.meanings[x]) or _is_decay(ring.meanings[x]):
-                self.facts.append(-ring.variable(x) + 1)
-                self.signs.assume(self.facts[-1])
+        for fact in self._signs_of_stability():
+            self._take(fact, "so that the disease-free state is stable", is_needed=False)
 
-    def _take(self, fact: Ratio, reason: str) -> None:
+    def _take(self, fact: Ratio, reason: str, is_needed: bool = True) -> None:
         """Unless the model's own values deny it."""
         if not fact or fact.bottom(*self.ring.own) == 0:
             return
         if fact.at(self.ring.own) < 0:
-            if reason != "as it is a share":
+            if is_needed:
                 raise BeyondAlgebra("a rate or a state is negative at the threshold")
         elif (added := self.signs.assume(fact)) is not None:
             self.facts.append(fact)
             self.taken.append((added, reason))
+
+    def _signs_of_stability(self) -> Iterator[Ratio]:
+        """Each uninfected state that feeds back only on itself must decay."""
+        task, jacobian = self.onset.equations.task, self.onset.jacobian
+        others = [i for i, name in enumerate(task.states) if i not in task.infected]
+        for i in () if task.totals else others:
+            if not any(jacobian[i][j] for j in others if j != i):
+                yield -jacobian[i][i]
 
     def _complements(self) -> Iterator[Ratio]:
         """Each 1 - p or 1 - p - q, whether it is written so or multiplied out."""

@@ -9,6 +9,7 @@ import sympy
 
 from continuation.algebra.assumptions import Assumptions
 from continuation.algebra.elimination import Pivot, System
+from continuation.algebra.expressions import CORNERS
 from continuation.algebra.rational import (
     BeyondAlgebra,
     Polynomial,
@@ -54,7 +55,7 @@ class Eliminator:
         self.onset, self.ring, self.signs = assumptions.onset, assumptions.ring, assumptions.signs
         equations = self.onset.equations
         if equations.has_corners:
-            raise BeyondAlgebra("abs, min or max of a state gives each piece its own polynomial")
+            raise BeyondAlgebra(CORNERS)
         rates = dict(
             zip(self.ring.states, map(self.ring.ratio, equations.conditions.values()), strict=True)
         )

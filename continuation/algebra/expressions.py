@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 
+from continuation.algebra.rational import BeyondAlgebra
 from continuation.algebra.task import AlgebraTask
 from continuation.equations import graph
 from continuation.equations.derivatives import corner
@@ -28,6 +29,7 @@ _OPERATIONS: dict[str, Any] = {
     "step": lambda x: sympy.Heaviside(x, 1),
     "mod": sympy.Mod,
 }
+CORNERS = "the equations hold abs, min or max of a state"
 _OUR_NAMES = {"R0_c": "R_0^c"}
 # In a claim, the author's own R0.
 R0 = sympy.Dummy("R0")
@@ -105,6 +107,8 @@ class Equations:
             at_values = [graph.apply("floor", node.args[0] / node.args[-1]), node]
             turns, value = graph.evaluate(at_values, [], self.task.values)
             return args[0] - args[1] * exact(turns) if node.op == "mod" else exact(value)
+        if node.has_state and not self.task.disease_free:
+            raise BeyondAlgebra(CORNERS)
         # The piece that holds at the disease-free state, with ties settled as in the kernels.
         (side,) = graph.evaluate([corner(node)], self.task.disease_free, self.task.values)
         if node.op == "abs":

@@ -77,6 +77,10 @@ class Ring:
 
     def _atom(self, expression: Expression) -> Ratio:
         value = self._value(expression, self.own)
+        if not value and (expression.has(sympy.zoo, sympy.nan) or expression.as_base_exp()[0] == 0):
+            raise BeyondAlgebra(
+                "a rate, such as a real power, is not always smooth where there is no infection"
+            )
         if not value:
             raise BeyondAlgebra(f"{expression} is zero or undefined at the model's values")
         sign = 1 if value > 0 else -1

@@ -46,7 +46,7 @@ class Witnesses:
 
     def _starts(self) -> Iterator[list[fmpq]]:
         random, own = np.random.default_rng(0), self.ring.own
-        yield [_decimal(float(v), 12) if x == self.onset.vary else v for x, v in enumerate(own)]
+        yield list(own)
         for spread in np.repeat(_SPREADS, _STARTS):
             point = list(own)
             for x in self._movable:

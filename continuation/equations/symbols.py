@@ -1,6 +1,7 @@
 """Names as LaTeX: `beta_EA` is set as a beta with the subscript EA."""
 
 import re
+import unicodedata
 
 _SMALL = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
@@ -14,7 +15,15 @@ _OTHERS = (
 _MARKS = frozenset(_OTHERS.split())
 
 
+def _spelt_out(letter: re.Match[str]) -> str:
+    """pdflatex has no Greek letters but by their commands."""
+    *_, size, _, word = unicodedata.name(letter[0]).replace("LAMDA", "LAMBDA").split()
+    spelt = word.capitalize() if size == "CAPITAL" else word.lower()
+    return spelt + "_" * bool(letter.string[1:2].isalpha()) if spelt in GREEK else letter[0]
+
+
 def latex_name(name: str) -> str:
+    name = re.sub("^[Α-Ωα-ω]", _spelt_out, name)
     parts = re.fullmatch(r"([A-Za-z]+)(?:_?(\d+)|_([A-Za-z0-9]{1,4}))?", name)
     if parts is None or not (parts[1] in GREEK or len(parts[1]) <= 2):
         return r"\mathrm{" + name.replace("_", r"\_") + "}"

@@ -20,4 +20,5 @@ def condition_text(opened: Model, shown: Diagram) -> str:
         proof = _proof(opened, _SECONDS)
     except EpifoldError:
         return ""
-    return f"{condition_sentence(proof)} {side_sentence(sides_at(proof, shown.model))}".strip()
+    # The side comes first, since a long condition runs out of its box.
+    return f"{side_sentence(sides_at(proof, shown.model))} {condition_sentence(proof)}".strip()

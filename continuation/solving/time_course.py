@@ -4,6 +4,7 @@ import ctypes
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,12 @@ MAX_STEPS = 2_000_000
 # word on it comes only after several.
 _STRETCH, _PATIENCE = 50_000, 250_000
 _STALLED = 1e-3
-# Each is a method, and the absolute tolerance as a share of a state's initial size. The first
-# follows an infection through deep troughs; the others cope with a state that is rounding noise.
-_ATTEMPTS = (("LSODA", 1e-60), ("LSODA", 1e-13), ("BDF", 1e-13))
-# A state is in a trough below the first multiple of its tolerance, and has returned above the
-# second. The run is then repeated with the deepest tolerance, for which LSODA needs a first step.
-_TROUGH, _RETURNED, _DEEPEST, _FIRST_STEP = 1e3, 1e10, 1e-290, 1e-160
+# Absolute tolerances, as shares of a state's initial size. LSODA needs a first step for the last.
+_COARSE, _FINE, _DEEPEST, _FIRST_STEP = 1e-13, 1e-60, 1e-290, 1e-160
+# A state is in a trough below the first multiple of its tolerance, and is back above the second.
+_TROUGH, _RETURNED = 1e3, 1e10
+# A run has stalled if it takes so many times the steps of a coarser one.
+_STALLING = 4
 _LARGEST, _RUNAWAY = 1e250, 1e6
 _WITHIN_STEP = np.linspace(0.0, 1.0, 65)
 _KERNEL = ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * 4)
@@ -120,35 +121,63 @@ def integrate(
             f"equation {model.states[undefined[0]]}: it is undefined at the initial state (for "
             "example, a division by a population of 0); give values with --initial X=V"
         )
+    courses = [_finest(model, times, is_over)]
+    for method in ("LSODA", "BDF"):
+        course = courses[-1]
+        if course.time == times[-1] or is_over(course) or _has_run_away(course, start):
+            break
+        if course.out_of_steps and course.coarse:
+            break
+        courses.append(_attempt(model, times, method, _COARSE, is_over))
+    if courses[-1].time == times[-1] or is_over(courses[-1]):
+        return courses[-1]
+    raise NumericsError(_failure(model, field, max(courses, key=lambda each: each.time), start))
+
+
+def _finest(model: Model, times: np.ndarray, is_over: Callable[[Course], bool]) -> Course:
+    """A state that is rounding noise stalls a fine run, which then gives way to a quick one."""
+
+    def within(share: float, steps: int) -> Course:
+        return _attempt(model, times, "LSODA", share, lambda c: c.steps > steps or is_over(c))
+
+    @cache
+    def quick() -> Course | None:
+        course = within(_COARSE, _STRETCH // _STALLING)
+        is_whole = course.time == times[-1] or is_over(course)
+        return course if is_whole and course.lost_at is None else None
+
+    def has_stalled(course: Course) -> bool:
+        return course.steps >= _STRETCH and quick() is not None
+
+    first = _attempt(model, times, "LSODA", _FINE, lambda c: is_over(c) or has_stalled(c))
+    if has_stalled(first):
+        return quick() or first
+    if first.lost_at is None:
+        return first
+    deeper = within(_DEEPEST, _STALLING * first.steps + _STRETCH // 2)
+    return deeper if deeper.time >= first.time or is_over(deeper) else first
+
+
+def _attempt(
+    model: Model, times: np.ndarray, method: str, share: float, is_over: Callable[[Course], bool]
+) -> Course:
+    field, start = VectorField(model), np.array(list(model.initial.values()))
     sizes = np.abs(start)
     sizes[sizes == 0.0] = min(sizes[sizes > 0.0], default=1.0)
-    courses: list[Course] = []
-
-    def attempt(method: str, share: float) -> Course:
-        states, floor = np.repeat(start[:, None], len(times), axis=1), share * sizes
-        course = Course(states, start.copy(), np.zeros_like(start), start.copy())
-        # Any state's return is worth a second run, but only that of infection is worth a warning.
-        watched = [] if share == _ATTEMPTS[0][1] else [*map(model.states.index, model.infected)]
-        course.coarse, troughs = bool(courses), _Troughs(watched, np.maximum(floor, 1e-300))
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            for field.piece in _pieces(model, course, times[-1]):
-                field.values[:] = course.values[course.filled]
-                if not _advance(course, field, times, method, troughs, is_over):
-                    break
-        return course
-
-    for method, share in _ATTEMPTS:
-        course = attempt(method, share)
-        if course.lost_at is not None and not courses:
-            deeper = attempt(method, _DEEPEST)
-            course = deeper if deeper.time >= course.time or is_over(deeper) else course
-        if course.time == times[-1] or is_over(course):
-            return course
-        courses.append(course)
-        if _has_run_away(course, start) or (course.out_of_steps and len(courses) > 1):
-            break
-    raise NumericsError(_failure(model, field, max(courses, key=lambda each: each.time), start))
+    states = np.repeat(start[:, None], len(times), axis=1)
+    course = Course(
+        states, start.copy(), np.zeros_like(start), start.copy(), coarse=share == _COARSE
+    )
+    # Any state's return is worth a deeper run, but only that of infection is worth a warning.
+    watched = [] if share == _FINE else [*map(model.states.index, model.infected)]
+    troughs = _Troughs(watched, np.maximum(share * sizes, 1e-300))
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        for field.piece in _pieces(model, course, times[-1]):
+            field.values[:] = course.values[course.filled]
+            if not _advance(course, field, times, method, troughs, is_over):
+                break
+    return course
 
 
 def _pieces(model: Model, course: Course, end: float) -> Iterator[Piece]:

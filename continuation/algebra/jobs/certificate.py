@@ -21,8 +21,6 @@ from continuation.algebra.task import AlgebraTask, Message
 def run(task: AlgebraTask) -> Iterator[Message]:
     fixed = [name for name in task.parameters if name != task.vary]
     equations = Equations(replace(task, fixed=fixed))
-    if equations.has_corners:
-        raise BeyondAlgebra("the equations hold abs, min or max of a state")
     ring = Ring({}, [*equations.states, *equations.parameters])
     rates = [ring.ratio(each) for each in equations.conditions.values()]
     if ring.atoms:

@@ -11,7 +11,7 @@ import sympy
 from continuation.algebra import reproduction
 from continuation.algebra.elimination import System
 from continuation.algebra.endemic import Eliminator, Endemic
-from continuation.algebra.expressions import R0, Expression, exact
+from continuation.algebra.expressions import CORNERS, R0, Expression, exact
 from continuation.algebra.rational import BeyondAlgebra, Point, Ratio, dot, irreducible, variables
 from continuation.algebra.ring import Ring, as_fmpq, as_sympy
 from continuation.algebra.signs import Signs
@@ -23,7 +23,7 @@ from continuation.algebra.witnesses import Witnesses
 Values = Mapping[Expression, Expression]
 # Examples are evaluated to so many digits, and must differ by far more than those leave open.
 _DIGITS, _DIFFERENT = 50, 1e-25
-_SPREADS = (0.0, 0.1, 0.1, 0.3, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0)
+_SPREADS = (0.0, 0.1, 0.1, 0.3, *[1.0, 2.0, 4.0, 8.0, 16.0] * 6)
 _HOLDS = {"holds": True}
 _OPEN = "it agrees at every example that was tried, but is not proved"
 
@@ -195,7 +195,7 @@ class _Judge(Theorem):
         ring, onset = self.ring, self.onset
         found: list[tuple[Values, Values]] = []
         if self.equations.has_corners:
-            raise BeyondAlgebra("the equations hold abs, min or max of a state")
+            raise BeyondAlgebra(CORNERS)
         rates = [ring.ratio(each) for each in self.equations.conditions.values()]
         beside = [exact(float(f"{k * float(ring.own[onset.vary]):.2g}")) for k in (2, 0.5, 10)]
         examples = list(islice(self._examples(), 2))
@@ -224,5 +224,8 @@ class _Judge(Theorem):
         if endemic.states is not None:
             top = self.ring.reduced(residual.put_all(endemic.states)).top
             if all(not top % each for each in irreducible([endemic.polynomial])):
-                return _HOLDS
+                if not endemic.absent:
+                    return _HOLDS
+                absent = ", ".join(f"{self.ring.meanings[x]} = 0" for x in endemic.absent)
+                raise BeyondAlgebra(f"it is proved only for equilibria with {absent}")
         raise BeyondAlgebra(_OPEN)

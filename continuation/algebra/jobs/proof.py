@@ -118,7 +118,8 @@ class _Proof(Theorem):
         present = [(x, "=", tidied(self.equations, v)) for x, v in self.state.items() if v != 0]
         self.say(
             Place.DISEASE_FREE,
-            "Without infection, the states that are not zero are",
+            "Without infection, "
+            + ("the states that are not zero are" if present else "every state is zero."),
             formulas=present,
         )
         if chart.x is not None and chart.value is not None:

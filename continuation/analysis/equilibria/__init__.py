@@ -56,6 +56,11 @@ def equilibria_in(
             found, continuum = _exact(problem, exact), False
         else:
             found, continuum = ([], True) if totals.continuum else _isolated(problem)
+        if any((each.eigenvalues == 0.0).any() for each in found):
+            problem.warn(
+                "An equilibrium has an eigenvalue of zero, so the stability given for it may be "
+                "wrong. The values are exactly at a bifurcation; move one a little."
+            )
         if domain.amounts:
             problem.note(f"{amounts_text(model, domain)}; --negative lists negative ones too.")
         elif negative and problem.epidemic:

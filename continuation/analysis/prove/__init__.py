@@ -17,6 +17,10 @@ from continuation.solving.problem import require_model
 from continuation.solving.threshold.free_branch import DiseaseFreeBranch
 from continuation.structure.seasons import season_of
 
+_POOLS = (
+    "The susceptible are written as what the other states leave, so the count may include "
+    "equilibria with more cases than people."
+)
 _OPPOSITE = {"forward": "backward", "backward": "forward"}
 
 
@@ -42,8 +46,16 @@ def _prove(model: Model, state: str | None, seconds: float, direction_only: bool
     if season_of(model):
         raise InputError("a seasonal R0 has no closed form, so nothing can be proved of it")
     vary = options.parameter_name(model, options.R0)
-    with disease_free_branch(in_general(model, vary), vary) as free_branch:
+    general = in_general(model, vary)
+    with disease_free_branch(general, vary) as free_branch:
         problem = free_branch.problem
+        for name, value in model.parameters.items():
+            if value and general.parameters[name] != value:
+                problem.note(
+                    f"The model has no threshold at its own values, but has one at a lower {name}. "
+                    "Its own values may lie outside what is assumed."
+                )
+        has_pools = bool(problem.reduction.reading.populations.infections.pools)
         variable = state and options.resting_state(problem.model, state)
         task = replace(theorem_task(free_branch), variable=variable, direction_only=direction_only)
         premises, remarks = list(_premises(free_branch, task.fixed)), problem.remarks()
@@ -60,6 +72,12 @@ def _prove(model: Model, state: str | None, seconds: float, direction_only: bool
     if denial := _denial(model, found):
         return _warned(proof, f"Nothing is proved, as {denial}.")
     proof = _filled(proof, found)
+    if (
+        has_pools
+        and (counts := proof.endemic_states)
+        and (counts.below, counts.above) != ((0,), (1,))
+    ):
+        proof = replace(proof, notes=(*proof.notes, _POOLS))
     if "undecided" in found:
         proof = _warned(proof, f"The direction is undecided, as {found['undecided']}.")
     if answer.reason and not direction_only:

@@ -29,7 +29,7 @@ def side_sentence(sides: tuple[float, float] | None) -> str:
     if shown[0] == shown[1]:
         return f"At these values both sides are {shown[0]}: they are on the border."
     sign, word = (">", "backward") if left > right else ("<", "forward")
-    return f"At these values, {shown[0]} {sign} {shown[1]}, so it is {word}."
+    return f"At these values the condition reads {shown[0]} {sign} {shown[1]}, so it is {word}."
 
 
 def summary(result: Proof) -> Summary:

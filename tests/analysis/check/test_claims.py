@@ -75,3 +75,14 @@ def test_the_r0_of_imbusi_et_al_holds_and_their_quadratic_does_not():
 def test_a_bad_claim_is_named(claims, cause):
     with pytest.raises(ct.InputError, match=cause):
         ross(claims)
+
+
+def test_a_claim_about_one_strain_is_not_proved_of_all_endemic_states():
+    equations = {"I": "beta*(1 - I - J)*I - I", "J": "c*(1 - I - J)*J - J"}
+    model = epidemic(equations, {"beta": 2, "c": 0.5}, ["I", "J"], claims={"endemic.J": "0"})
+    assert ct.check(model).claims["endemic.J"].holds is not True
+
+
+def test_a_claim_that_fails_where_two_rates_change_places_is_refuted():
+    (judgement,) = ct.check(ross({"r0": "beta*sqrt(p*q/(min(r, m)*m))"})).claims.values()
+    assert judgement.witness["r"] > judgement.witness["m"]

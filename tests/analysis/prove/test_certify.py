@@ -62,6 +62,13 @@ def test_solutions_that_no_one_state_tells_apart_are_all_found():
     assert np.array([[*each.state.values()] for each in result]) == pytest.approx(np.array(corners))
 
 
+def test_a_corner_is_given_as_the_reason():
+    model = ct.Model(equations={"x": "1 - min(2*x, x + 0.25)"})
+    assert (
+        ct.equilibria(model, certify=True).reason == "the equations hold abs, min or max of a state"
+    )
+
+
 def test_a_real_power_is_not_certified_and_the_numbers_stand():
     result = ct.equilibria(published("power_above_one"), certify=True)
     assert (result.certified, len(result)) == (False, 3)

@@ -143,6 +143,14 @@ def test_a_sign_is_proved_or_left_undecided(bend, conclusion):
     assert (proof.conclusion, bool(proof.warnings)) == (conclusion, conclusion == "undecided")
 
 
+def test_the_stability_of_the_hosts_is_used_and_listed():
+    equations = {"S": "S*(1 - S/K)*(S/L - 1) - beta*S*I", "I": "beta*S*I - g*I"}
+    model = epidemic(equations, {"beta": 0.1, "K": 10, "L": 1, "g": 2}, initial={"S": 10})
+    proof = ct.prove(model)
+    assert proof.conclusion == "always_forward"
+    assert "L < K, so that the disease-free state is stable" in proof.assumptions
+
+
 def test_a_parameter_that_is_zero_counts_as_any_positive_one():
     proof = ct.prove(ct.load_model("saturated_treatment").with_parameters(alpha=0), state="S")
     assert (proof.conclusion, proof.polynomial.variable) == ("depends", "S")
