@@ -236,6 +236,13 @@ def pose_any(model: Model, vary: str | None = None, free: Iterable[str] = ()) ->
         yield problem
 
 
+def amounts_of(problem: Problem) -> np.ndarray:
+    """Whether each state is one that cannot be negative."""
+    is_amount = np.full(problem.size, problem.epidemic)
+    is_amount[list(problem.domain.amounts)] = True
+    return is_amount
+
+
 def _one_blas_thread(states: int) -> AbstractContextManager[object]:
     """Threads gain nothing at these sizes, and on a busy machine they cost a factor of five."""
     if states <= MAX_ROUTH_SIZE:

@@ -5,6 +5,14 @@ from contextlib import ExitStack
 import pytest
 
 
+@pytest.fixture(autouse=True)
+def without_proofs(request, monkeypatch):
+    """Each page would start one in the background, and only one test reads it."""
+    if "condition" not in request.node.name:
+        pytest.importorskip("bokeh")
+        monkeypatch.setattr("continuation.explorer.session.condition_text", lambda *models: "")
+
+
 @pytest.fixture(scope="module")
 def serve():
     pytest.importorskip("bokeh")

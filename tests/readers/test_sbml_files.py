@@ -129,7 +129,7 @@ EVENT = (
         ("<sbml>" + "<a>" * 300, "200 levels"),
         (sum_of(6000), "too many operands"),
     ],
-    ids=range(16),
+    ids=range(15),
 )
 def test_what_cannot_be_honoured_is_refused(load, text, message):
     with pytest.raises(ct.InputError, match=rf"m\.xml, .*{message}"):

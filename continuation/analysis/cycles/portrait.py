@@ -12,8 +12,7 @@ from continuation.equations import graph
 from continuation.equations.arrays import evaluate_arrays
 from continuation.results.cycles import Cycle, Portrait
 from continuation.results.equilibria import Equilibria
-from continuation.solving.orbits.samples import amounts_of
-from continuation.solving.problem import Problem
+from continuation.solving.problem import Problem, amounts_of
 
 _GRID, _MARGIN, _BELOW_ZERO = 400, 0.2, 0.02
 # Lengths are shares of the picture. A curve starts this near its saddle, and ends this far out.

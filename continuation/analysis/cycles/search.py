@@ -12,9 +12,9 @@ from continuation.solving.conservation import find_totals, hold_totals, on_total
 from continuation.solving.domain import Domain
 from continuation.solving.first_point import set_state_floors
 from continuation.solving.orbits.recurrence import Fate, Run
-from continuation.solving.orbits.samples import Samples, amounts_of, kind_of
+from continuation.solving.orbits.samples import Samples, kind_of
 from continuation.solving.orbits.solver import MOST_STATES, OrbitSolver
-from continuation.solving.problem import Problem
+from continuation.solving.problem import Problem, amounts_of
 
 _NUDGE, _SEED, _FAR = 0.02, 1e-6, 30.0
 _MOST_STARTS = 8

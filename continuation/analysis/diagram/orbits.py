@@ -11,9 +11,9 @@ from continuation.results.orbits import UNFINISHED, CycleBranch, CyclePoint, Hom
 from continuation.solving.orbits.families import Families, Shortfall, Unfinished
 from continuation.solving.orbits.family import Family
 from continuation.solving.orbits.homoclinics import Connection, SingularPoints
-from continuation.solving.orbits.samples import amounts_of, kind_of
+from continuation.solving.orbits.samples import kind_of
 from continuation.solving.orbits.special import CROSSING, DOUBLING, FOLD, MOST_DOUBLINGS, TORUS
-from continuation.solving.problem import Problem
+from continuation.solving.problem import Problem, amounts_of
 from continuation.solving.threshold.next_generation import Reproduction
 from continuation.solving.window import Window
 

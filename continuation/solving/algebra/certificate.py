@@ -6,8 +6,7 @@ import numpy as np
 
 from continuation.solving.algebra.child import ask
 from continuation.solving.algebra.tasks import equations_task
-from continuation.solving.orbits.samples import amounts_of
-from continuation.solving.problem import Problem
+from continuation.solving.problem import Problem, amounts_of
 
 
 @dataclass(frozen=True)

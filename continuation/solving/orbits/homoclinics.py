@@ -7,8 +7,8 @@ import numpy as np
 
 from continuation.engine.orbits.endings import NEAR_THRESHOLD
 from continuation.solving import gate, seeds
-from continuation.solving.orbits.samples import Samples, amounts_of
-from continuation.solving.problem import Problem
+from continuation.solving.orbits.samples import Samples
+from continuation.solving.problem import Problem, amounts_of
 
 # As shares of the orbit's range: how near it must pass to a saddle, and to a fold.
 _AT_SADDLE, _AT_FOLD, _ON_FACE = 2e-2, 3e-3, 1e-4

@@ -7,8 +7,8 @@ from enum import Enum, auto
 import numpy as np
 
 from continuation.compiler.lanes import LANES
-from continuation.solving.orbits.samples import Samples, amounts_of
-from continuation.solving.problem import Problem
+from continuation.solving.orbits.samples import Samples
+from continuation.solving.problem import Problem, amounts_of
 
 _FIRST_STEPS, _MOST_STEPS = 500, 16_000
 _TOLERANCE, _FOREVER = 1e-8, 1e30

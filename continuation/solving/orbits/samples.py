@@ -9,13 +9,6 @@ from continuation.engine.orbits.gauss import PLACES, SAMPLES
 from continuation.solving.problem import Problem
 
 
-def amounts_of(problem: Problem) -> np.ndarray:
-    """Whether each state is one that cannot be negative."""
-    is_amount = np.full(problem.size, problem.epidemic)
-    is_amount[list(problem.domain.amounts)] = True
-    return is_amount
-
-
 def kind_of(problem: Problem, states: np.ndarray) -> str:
     """As for a branch of equilibria. `states` has a row for each state."""
     if not problem.epidemic:

@@ -20,8 +20,8 @@ from continuation.engine.records import Solver, Stop, Track
 from continuation.engine.tracing import trace
 from continuation.engine.workspace import Equations, new_solver, new_track
 from continuation.errors import InputError
-from continuation.solving.orbits.samples import Orbits, Samples, amounts_of
-from continuation.solving.problem import Problem
+from continuation.solving.orbits.samples import Orbits, Samples
+from continuation.solving.problem import Problem, amounts_of
 
 # The work grows as the cube of the states.
 MOST_STATES = 100

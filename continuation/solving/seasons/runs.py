@@ -7,9 +7,9 @@ import numpy as np
 from continuation.compiler.lanes import LANES
 from continuation.engine.orbits.marching import march_on, new_march
 from continuation.solving.conservation import on_totals
-from continuation.solving.orbits.samples import Samples, amounts_of
+from continuation.solving.orbits.samples import Samples
 from continuation.solving.orbits.solver import OrbitSolver
-from continuation.solving.problem import Problem
+from continuation.solving.problem import Problem, amounts_of
 from continuation.solving.seasons.solutions import constant, forcing_of, solver_at
 
 _LEAST_NODES, _STEPS, _SEED = 64, 3_000_000, 1e-5
