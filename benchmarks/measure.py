@@ -25,7 +25,7 @@ class Row:
 
     @property
     def ratio(self) -> float:
-        return self.ours / self.theirs if self.at_most else self.theirs / self.ours
+        return float(self.ours / self.theirs if self.at_most else self.theirs / self.ours)
 
     @property
     def met(self) -> bool | None:
