@@ -97,12 +97,6 @@ class Assumptions:
         found = [*map(chart, self.facts), *filter(None, [chart.value]), *map(chart, vectors)]
         return [f for f in found if variables(f.top * f.bottom) and not _is_plain(f)]
 
-    def signs_on(self, chart: Chart) -> Signs:
-        signs = Signs()
-        for fact in self.facts_on(chart):
-            signs.assume(fact)
-        return signs
-
 
 def _is_plain(ratio: Ratio) -> bool:
     return plain_sign(ratio.top) * plain_sign(ratio.bottom) > 0

@@ -60,7 +60,7 @@ def _always(reading: Reading, is_backward: bool) -> Direction:
 def _readings(assumptions: Assumptions) -> Iterator[Reading]:
     onset, spent = assumptions.onset, 0
     for chart in filter(assumptions.covers, onset.charts):
-        a, signs = onset.ring.reduced(chart(onset.a)), assumptions.signs_on(chart)
+        a, signs = onset.ring.reduced(chart(onset.a)), Signs(assumptions.facts_on(chart))
         if not a:
             raise BeyondAlgebra("a is zero for all values, so terms of higher order decide")
         sign, mixed = signs.split(a)

@@ -163,9 +163,8 @@ class Eliminator:
             parts = coefficients(found.polynomial, p)
             is_short = sum(map(len, unsigned)) * len(found.polynomial) < 10 * _MOST_TERMS
             if unsigned and is_short and any(self.signs.of(Ratio.of(each)) for each in parts):
-                value, signs = root_of_linear(found.polynomial, p), Signs()
-                for fact in (*(each.put(p, value) for each in self.assumptions.facts), value):
-                    signs.assume(fact)
+                value = root_of_linear(found.polynomial, p)
+                signs = Signs([*(each.put(p, value) for each in self.assumptions.facts), value])
                 unsigned = [each for each in unsigned if signs.of(each.put(p, value)) < 1]
         return replace(found, is_feasible=not unsigned)
 

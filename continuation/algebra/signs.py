@@ -4,6 +4,8 @@ A polynomial whose coefficients have one sign has that sign. An assumption is bu
 of variable that maps all positive values onto those that it allows: p < 1 makes p 1/(1 + p).
 """
 
+from collections.abc import Iterable
+
 from continuation.algebra.rational import (
     Polynomial,
     Ratio,
@@ -19,9 +21,11 @@ _MOST_TERMS, _MOST_MULTIPLIERS = 20_000, 6
 
 
 class Signs:
-    def __init__(self) -> None:
+    def __init__(self, facts: Iterable[Ratio] = ()) -> None:
         self._changes: list[tuple[int, Ratio]] = []
         self._known: dict[str, int] = {}
+        for fact in facts:
+            self.assume(fact)
 
     def copy(self) -> "Signs":
         twin = Signs()

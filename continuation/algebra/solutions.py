@@ -6,7 +6,7 @@ degree (Wu's method). No solution is lost or repeated on the way.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
@@ -83,7 +83,7 @@ class Solver:
         """On the first factor of the first product that is zero."""
         first, *others = products
         for k, factor in enumerate(first):
-            case = replace(system, equations=(*system.equations, factor, *map(_product, others)))
+            case = replace(system, equations=(*system.equations, factor, *map(math.prod, others)))
             yield from self.solve(case.without_zeros_of(*first[:k]))
 
     def _has_one_sign(self, polynomial: Polynomial) -> bool:
@@ -172,10 +172,6 @@ class Solver:
 
 def _parts(ratio: Ratio) -> tuple[Polynomial, Polynomial]:
     return ratio.top, ratio.bottom
-
-
-def _product(factors: Sequence[Polynomial]) -> Polynomial:
-    return factors[0] * _product(factors[1:]) if len(factors) > 1 else factors[0]
 
 
 def _least_degree(system: System, x: int) -> float:

@@ -9,6 +9,7 @@ from continuation.equations.parser import parse
 from continuation.errors import EpifoldError, InputError
 from continuation.model.model import Model
 from continuation.results.proof import EndemicPolynomial, EndemicStates, Proof
+from continuation.results.threshold import Threshold
 from continuation.solving import options
 from continuation.solving.algebra.child import DEFAULT_TIME_LIMIT, ask, seconds_of
 from continuation.solving.algebra.tasks import disease_free_branch, in_general, theorem_task
@@ -55,7 +56,7 @@ def _prove(model: Model, state: str | None, seconds: float, direction_only: bool
                     f"The model has no threshold at its own values, but has one at a lower {name}. "
                     "Its own values may lie outside what is assumed."
                 )
-        has_pools = bool(problem.reduction.reading.populations.infections.pools)
+        has_pools = free_branch.has_a_pool
         variable = state and options.resting_state(problem.model, state)
         task = replace(theorem_task(free_branch), variable=variable, direction_only=direction_only)
         premises, remarks = list(_premises(free_branch, task.fixed)), problem.remarks()
@@ -88,19 +89,21 @@ def _prove(model: Model, state: str | None, seconds: float, direction_only: bool
 
 def sides_at(proof: Proof, model: Model) -> tuple[float, float] | None:
     """Both sides of `backward_if` at this model's values, if it has a threshold there."""
-    if proof.backward_if is None:
-        return None
-    try:
-        with disease_free_branch(model, proof.vary) as free_branch:
-            principal = free_branch.principal
-    except EpifoldError:
-        return None
-    if principal is None:
+    if proof.backward_if is None or (principal := _threshold(model)) is None:
         return None
     values = {**model.parameters, proof.vary: principal.parameter}
     sides = [parse(each).build(model._vector_field.inputs) for each in proof.backward_if.split(">")]
     left, right = graph.evaluate(sides, [], list(values.values()))
     return left, right
+
+
+def _threshold(model: Model) -> Threshold | None:
+    """The numerical one at R0 = 1, in the transmission."""
+    try:
+        with disease_free_branch(model, model.r0_parameter) as free_branch:
+            return free_branch.principal
+    except EpifoldError:
+        return None
 
 
 def _premises(free_branch: DiseaseFreeBranch, fixed: list[str]) -> Iterator[str]:
@@ -119,12 +122,9 @@ def _denial(model: Model, found: Message) -> str | None:
         is_inside = not found["assumptions"] and min(model.parameters.values()) > 0.0
         expected = {found["conclusion"].removeprefix("always_"): {}} if is_inside else {}
     for direction, values in expected.items():
-        try:
-            with disease_free_branch(model.with_parameters(**values), model.r0_parameter) as branch:
-                if branch.principal and branch.principal.direction == _OPPOSITE[direction]:
-                    return f"the numerical direction is not {direction} where the algebra says so"
-        except EpifoldError:
-            continue
+        principal = _threshold(model.with_parameters(**values))
+        if principal and principal.direction == _OPPOSITE[direction]:
+            return f"the numerical direction is not {direction} where the algebra says so"
     return None
 
 

@@ -70,14 +70,14 @@ class DiseaseFreeBranch:
         # A state that only counts cases may well start at zero.
         used = sorted(graph.inputs_used(problem.vector_field.rates, graph.STATE))
         is_empty = not problem.system.totals[:, -1].any()
-        if is_empty and totals.without_infection[:, used].any() and not self._has_a_pool:
+        if is_empty and totals.without_infection[:, used].any() and not self.has_a_pool:
             raise InputError(
                 "initial: this model rests at any population size, so R0 is taken at the initial "
                 "state; give the uninfected states' values under [initial]"
             )
 
     @property
-    def _has_a_pool(self) -> bool:
+    def has_a_pool(self) -> bool:
         """Susceptibles written as N - I - R need no initial value."""
         return bool(self.problem.reduction.reading.populations.infections.pools)
 
