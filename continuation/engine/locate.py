@@ -9,7 +9,9 @@ from continuation.engine.records import Mark, Point, Solver
 from continuation.engine.segments import measure_chord, settle_between
 from continuation.engine.stability.assessment import ranked_real_part
 
-MAX_ITERATIONS = 60
+MAX_ITERATIONS = 80
+# After this many iterations, every other one bisects.
+_PATIENCE = 10
 TOLERANCE = 1e-14
 # Newton's method is singular at a crossing, so it is only approached here, and finished on an
 # extended system by the caller. So is every special point of an outside corrector.
@@ -69,6 +71,9 @@ def locate(
             kept_value *= shrink if shrink > 0.0 else 0.5
         latest, latest_value = guess, value
         guess = (kept * value - latest * kept_value) / (value - kept_value) if iteration else 1.0
+        if iteration >= _PATIENCE and iteration % 2 == 0 and value * kept_value < 0.0:
+            # A slow mode's real part keeps the test flat until a fast one overtakes it.
+            guess = 0.5 * (kept + latest)
         if abs(guess - latest) * length <= TOLERANCE or not abs(guess - 0.5) < 0.5 + OVERHANG:
             break
     # A determinant that changes sign without vanishing means that the step changed branches.

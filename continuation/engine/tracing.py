@@ -143,7 +143,7 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
         start.turning, start.orientation = -start.turning, -start.orientation
     copy_point(start, point)
     forget_shape(solver)
-    solver.trend, solver.steady = 0.0, False
+    solver.trend, solver.steady, solver.step = 0.0, False, FIRST_STEP
     first = track.count
     limit = min(first + solver.limits.max_points, len(track.points))
     if first == limit:
@@ -159,9 +159,11 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
             asymptote = 0
         elif not asymptote and _nears_asymptote(solver):
             asymptote = track.count
-        is_endless = upright > UPRIGHT_LENGTH or _growing_size(solver) > LARGEST_STATE
-        if is_endless or (asymptote and _has_outgrown_all(solver)):
-            stop = Stop.UNBOUNDED.value if _growing_size(solver) else Stop.EXTINCT.value
+        growing = _growing_size(solver)
+        # While the growing states are small, they may yet come to move the parameter.
+        is_endless = (asymptote or upright > UPRIGHT_LENGTH) and _has_outgrown_all(solver)
+        if is_endless or growing > LARGEST_STATE or (upright > UPRIGHT_LENGTH and not growing):
+            stop = Stop.UNBOUNDED.value if growing else Stop.EXTINCT.value
             return _end(track, asymptote, stop)
         step = min(step, longest_step(solver))
         advanced = advance(solver, step, following)

@@ -101,10 +101,10 @@ class Reduction:
         return InfectionGraph(self.active_rates, self.infected)
 
     @cached_property
-    def has_patches(self) -> bool:
-        """Whether different susceptible states are infected into different states."""
+    def patches(self) -> int:
+        """How many different susceptible states are infected into different states."""
         contacts = self.reading.populations.infections.contacts
-        return min(len({f.source for f in contacts}), len({f.target for f in contacts})) > 1
+        return min(len({f.source for f in contacts}), len({f.target for f in contacts}))
 
     @cached_property
     def strains(self) -> list[StrainStates]:

@@ -22,6 +22,11 @@ def test_the_checker_finds_no_fault(seed):
         pytest.param(781, id="a Hopf point and a neutral saddle beside a fold"),
         pytest.param(1712, id="three small patches, with a loop that touches nothing"),
         pytest.param(1872, id="two small patches, with a loop that touches nothing"),
+        pytest.param(1320, id="five patches, with a loop that random starts seldom reach"),
+        pytest.param(2434, id="five patches, with ten equilibria"),
+        pytest.param(4141, id="nine patches, with a loop and no fold that hints at it"),
+        pytest.param(3077, id="a fast pair overtakes a slow one just before its Hopf point"),
+        pytest.param(2162, id="a strain invades from forty orders of magnitude below"),
     ],
 )
 def test_the_checker_finds_no_fault_in_a_hard_model(seed):

@@ -228,14 +228,16 @@ def count_unstable(solver: Solver, sparse: Sparse, thorough: bool) -> bool:
         return True
     if not (highest < math.inf and has_pattern(winding.factors)):
         return False
-    winding.lowest = min(winding.lowest or _FIRST_SHARE * slowest, highest)
-    tiny = _start(winding, highest)
-    angle = _angle(winding, 0) - 0.5 * tiny
-    if 0 <= _below(winding, 2) <= 1:
-        winding.lowest *= _RATIO
-    angle -= 2.0 * _march(winding, spectrum, highest, thorough)
-    if tiny < 0 or not angle > -0.5:
-        return False
-    spectrum.surely = int(angle + 0.5)
-    spectrum.possibly = spectrum.surely + tiny
-    return True
+    # A fold leaves the last start so low that, beyond it, the pivots there are only rounding.
+    for lowest in (winding.lowest or _FIRST_SHARE * slowest, _FIRST_SHARE * slowest):
+        winding.lowest = min(lowest, highest)
+        tiny = _start(winding, highest)
+        angle = _angle(winding, 0) - 0.5 * tiny
+        if 0 <= _below(winding, 2) <= 1:
+            winding.lowest *= _RATIO
+        angle -= 2.0 * _march(winding, spectrum, highest, thorough)
+        if tiny >= 0 and angle > -0.5:
+            spectrum.surely = int(angle + 0.5)
+            spectrum.possibly = spectrum.surely + tiny
+            return True
+    return False

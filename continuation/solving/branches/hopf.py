@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation.solving import seeds
+from continuation.solving.eigenvalues import block_eigenvalues
 from continuation.solving.local import LargeLocal, Local, newton
 from continuation.solving.problem import Problem
 
@@ -23,10 +24,14 @@ class Oscillation:
 
 def start_frequency(problem: Problem) -> float | None:
     """After `seeds.prepare`: as `critical_frequency`."""
-    spectrum = problem.solver.spectrum
-    if problem.solver.sparse:
-        return spectrum.frequency if spectrum.damping < _ON_AXIS else None
-    return critical_frequency(seeds.start_eigenvalues(problem))
+    solver = problem.solver
+    if not solver.sparse:
+        return critical_frequency(seeds.start_eigenvalues(problem))
+    if solver.spectrum.damping < _ON_AXIS:
+        return solver.spectrum.frequency
+    # The count can pass a slow pair without a close look at it.
+    free = np.flatnonzero(solver.face.free[:-1])
+    return critical_frequency(block_eigenvalues(problem, solver.start.x, free))
 
 
 def critical_frequency(eigenvalues: np.ndarray) -> float | None:

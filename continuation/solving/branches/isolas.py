@@ -6,7 +6,7 @@ import numpy as np
 
 from continuation.engine.records import Mark
 from continuation.progress import stage
-from continuation.solving import seeds
+from continuation.solving import kicks, seeds
 from continuation.solving.branches.branch_set import BranchSet
 from continuation.solving.faces import invariant_faces
 from continuation.solving.window import Reach, Window
@@ -30,6 +30,7 @@ def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_on
         # Which states are fed may change with the parameter's sign.
         faces.append(np.ones(problem.size + 1))
     quiet = finds = 0
+    is_settled = False
     stage("Searching for other branches")
     for attempt in range(MAX_ROUNDS):
         known = len(branch_set.curves)
@@ -39,9 +40,11 @@ def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_on
             return
         quiet = quiet + 1 if len(branch_set.curves) == known else 0
         finds += len(branch_set.curves) - known if known else 0
-        if quiet >= (QUIET_ROUNDS if thorough and finds <= MANY_SEPARATE else 1):
+        # A branch that took many rounds to find suggests others that take as many.
+        needed = max(QUIET_ROUNDS, attempt - quiet + 2)
+        if is_settled := quiet >= (needed if thorough and finds <= MANY_SEPARATE else 1):
             break
-    if finds > MANY_SEPARATE or not quiet:
+    if finds > MANY_SEPARATE or not is_settled:
         problem.warn(
             "The model has many branches that touch no other, so some may be missing. Study fewer "
             "strains or patches at a time, or call `equilibria` at the values that matter."
@@ -51,7 +54,7 @@ def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_on
 def _may_have_many(branch_set: BranchSet, finds: int) -> bool:
     """Separate branches come in numbers, as where each of several patches is bistable."""
     problem = branch_set.problem
-    has_parts = problem.size > _FEW_STATES or (problem.epidemic and problem.reduction.has_patches)
+    has_parts = problem.size > _FEW_STATES or (problem.epidemic and problem.reduction.patches > 1)
     return finds > 1 or (has_parts and len(_fold_values(branch_set)) > 0)
 
 
@@ -77,6 +80,11 @@ def _search(
         found.append(seeds.solve_without_logarithms(problem, starts, attempt, roam=True))
     if len(folds := _fold_values(branch_set)) >= _SEVERAL_FOLDS:
         found.append(seeds.solve_from(problem, _recombined(branch_set, folds, attempt)))
+    if count := kicks.anchors_needed(problem):
+        generator = np.random.default_rng(attempt)
+        values = start_values(reach, window, count, attempt)
+        starts = kicks.kicked(problem, _endemic_points(branch_set, values, generator), generator)
+        found.append(seeds.solve_from(problem, starts, roam=True))
     points = found[0] if len(found) == 1 else np.concatenate([anchors[:0], *found])
     values = points[:, -1]
     wanted = (values > reach.low) & (values < reach.high)
@@ -104,6 +112,22 @@ def _recombined(branch_set: BranchSet, folds: list[float], attempt: int) -> np.n
         if len(rows) > 2:
             starts.append(seeds.recombined(before + share * (after - before), STARTS, generator))
     return np.vstack([points[:0], *starts])
+
+
+def _endemic_points(
+    branch_set: BranchSet, values: np.ndarray, generator: np.random.Generator
+) -> np.ndarray:
+    """A traced point beside each of `values`; or anywhere, where none is, and for every third."""
+    problem, track = branch_set.problem, branch_set.problem.track
+    points = track.points[: track.count]
+    is_step = (track.lengths[1 : track.count] > 0.0) & points[1:, problem.infected].any(axis=1)
+    anywhere = np.flatnonzero(is_step & (points[1:, -1] <= branch_set.reach.core[1]))
+    chosen = []
+    for k, value in enumerate(values):
+        beside = np.flatnonzero(np.diff(points[:, -1] > value) & is_step)
+        if len(rows := beside if len(beside) and k % 3 else anywhere):
+            chosen.append(1 + generator.choice(rows))
+    return points[chosen]
 
 
 def _anchors(branch_set: BranchSet) -> np.ndarray:

@@ -41,7 +41,7 @@ def _invasions(varied: Problem) -> list[float | None]:
     reduction, numbers = varied.reduction, []
     with pose(varied.model) as problem:
         hold_totals(problem, find_totals(problem, for_any_value=False).always)
-        points, _ = search(problem)
+        points, _ = search(problem, kick=False)
         for strain in reduction.strains:
             residents = [i for other in reduction.strains if other != strain for i in other.cycle]
             absent = absent_without(reduction.active_rates, reduction.infected, residents)
