@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 
@@ -24,3 +25,9 @@ def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
     if os.environ.get("EPIFOLD_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+def pytest_collection_finish():
+    """The libraries' millions of objects stay in use, and collections need not walk them."""
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)

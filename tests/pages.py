@@ -11,9 +11,11 @@ import continuation as ct
 def browser():
     pytest.importorskip("bokeh")
     api = pytest.importorskip("playwright.sync_api")
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    # The first has no window of its own to draw, and so opens a page in half the time.
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        pytest.skip("Chromium was not found. On Debian: apt-get install chromium")
+        pytest.skip("Chromium was not found. On Debian: apt-get install chromium-headless-shell")
     with api.sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path)
 

@@ -1,6 +1,7 @@
 """Do the job that the arguments name, and write each finding as soon as it is made."""
 
 import faulthandler
+import gc
 import json
 import sys
 from contextlib import suppress
@@ -8,6 +9,7 @@ from importlib import import_module
 
 from continuation.algebra.rational import BeyondAlgebra
 from continuation.algebra.task import AlgebraTask
+from continuation.processes import without_collection
 
 _GRACE_SECONDS = 5
 _MOST_BYTES = 1_600_000_000
@@ -24,7 +26,11 @@ def main() -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     task = AlgebraTask(**json.load(sys.stdin))
     try:
-        for message in import_module(f"{__package__}.jobs.{job}").run(task):
+        # SymPy's objects all stay in use, so collecting them, now or at the exit, only takes time.
+        with without_collection():
+            run = import_module(f"{__package__}.jobs.{job}").run
+        gc.freeze()
+        for message in run(task):
             print(json.dumps(message), flush=True)
     except BeyondAlgebra as reason:
         print(json.dumps({"reason": str(reason)}), flush=True)

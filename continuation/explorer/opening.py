@@ -8,12 +8,11 @@ from continuation.model.model import Model
 from continuation.results.diagram import Diagram
 from continuation.solving.options import DEFAULT_R0_RANGE, R0, is_r0
 
+_MOST_MEMBERS = 8
+
 
 def lacks_orbits(result: Diagram) -> bool:
-    return not result.cycles_followed and result.window is not None
-
-
-_MOST_MEMBERS = 8
+    return not (result.cycles_followed or result.outbreaks or result.window is None)
 
 
 @dataclass

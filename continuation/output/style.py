@@ -133,7 +133,8 @@ class WholeNumbers(ScalarFormatter):
     def __call__(self, x: float, pos: int | None = None) -> str:
         text = super().__call__(x, pos)
         if not (power := round(self._power_of_ten)):
-            return text
+            # matplotlib is slow to lay out a formula, and a plain number needs none.
+            return text.removeprefix(r"$\mathdefault{").removesuffix("}$")
         return rf"{text[:-1]}{{\times}}10^{{{power}}}$" if abs(x) > 1e-8 * 10.0**power else "0"
 
     @property

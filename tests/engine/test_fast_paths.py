@@ -70,7 +70,7 @@ def waning(states, deaths):
 def test_stability_is_that_of_the_eigenvalues_at_every_point(states, deaths):
     model, jacobian = waning(states, deaths)
     # So wide a window holds the stretch on which one eigenvalue runs away from the others.
-    result = ct.diagram(model, r0_range=(0.5, 1e4))
+    result = ct.diagram(model, r0_range=(0.5, 1e4), cycles=False)
     (branch,) = endemic(result)
     growth = []
     for point in zip(branch.parameter, branch["S"], branch["I"], strict=True):

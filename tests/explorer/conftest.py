@@ -1,5 +1,6 @@
 """Servers on free loopback ports."""
 
+import gc
 from contextlib import ExitStack
 
 import pytest
@@ -18,6 +19,9 @@ def serve():
     pytest.importorskip("bokeh")
     from continuation.explorer.server import serving
 
+    # Bokeh collects after each page, which would walk all that earlier tests have left.
+    gc.collect()
+    gc.freeze()
     with ExitStack() as servers:
         yield lambda model: servers.enter_context(serving(model))
 
