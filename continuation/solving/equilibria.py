@@ -41,14 +41,14 @@ def _search(
     count = seeds.affordable(problem, STARTS)
     for attempt in range(MAX_ROUNDS):
         starts = seeds.scatter(problem, np.array([*known, problem.initial]), count, attempt)
-        found = [seeds.solve_from(problem, starts * face) for face in faces]
+        found = [_solved(problem, starts * face) for face in faces]
         if not problem.epidemic:
             found.append(seeds.solve_without_logarithms(problem, starts, attempt))
         if len(known) >= _SEVERAL:
             mixed = seeds.recombined(
                 np.array(known), _MIXES * count, np.random.default_rng(attempt)
             )
-            found.append(seeds.solve_from(problem, mixed))
+            found.append(_solved(problem, mixed))
         if anchors and (endemic := [*filter(problem.has_infection, known)]):
             found.append(_kicked(problem, endemic, anchors, attempt))
         points = np.vstack([*known, *found, starts[:0]])
@@ -67,10 +67,21 @@ def _search(
     return known, quiet == QUIET_ROUNDS
 
 
+def _solved(problem: Problem, starts: np.ndarray) -> np.ndarray:
+    """A total takes the equation of the state that is largest at the start.
+
+    If that state ends tiny it has lost digits, and would pass for another equilibrium.
+    """
+    points = seeds.solve_from(problem, starts)
+    if not (len(problem.system.totals) and len(points)):
+        return points
+    return seeds.solve_from(problem, np.array(seeds.distinct(points, problem.limits.floor)))
+
+
 def _kicked(problem: Problem, endemic: list[np.ndarray], count: int, attempt: int) -> np.ndarray:
     generator = np.random.default_rng(attempt)
     anchors = np.resize(generator.permutation(endemic), (count, problem.size + 1))
-    return seeds.solve_from(problem, kicks.kicked(problem, anchors, generator))
+    return _solved(problem, kicks.kicked(problem, anchors, generator))
 
 
 def _missed_disease_free(
