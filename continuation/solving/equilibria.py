@@ -1,5 +1,6 @@
 """The search for every equilibrium at one set of parameter values."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -79,7 +80,9 @@ def _solved(problem: Problem, starts: np.ndarray) -> np.ndarray:
 
 
 def _kicked(problem: Problem, endemic: list[np.ndarray], count: int, attempt: int) -> np.ndarray:
+    """One equilibrium has few directions to try, so it takes several to use the whole `count`."""
     generator = np.random.default_rng(attempt)
+    count = min(count, math.ceil(count * len(endemic) / _SEVERAL))
     anchors = np.resize(generator.permutation(endemic), (count, problem.size + 1))
     return _solved(problem, kicks.kicked(problem, anchors, generator))
 
