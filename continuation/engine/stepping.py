@@ -23,6 +23,7 @@ WINDOW_SHARE, VISIBLE_SHARE = 0.2, 0.01
 OVERSHOOT = 1.5
 STEADY, COLLAPSE = 0.05, 8.0
 MAX_SHRINK, MIN_CAUTIOUS_STEP = 0.2, 1e-6
+WEAK_DAMPING, NEAR_CROSSING = 0.02, 3e-3
 
 
 @kernel
@@ -81,6 +82,15 @@ def _room(before: float, after: float, step: float, noise: float) -> float:
 
 
 @kernel
+def _room_among_pairs(solver: Solver, step: float) -> float:
+    """Two pairs that swap sides in a step leave the count alone, and only the nearer is watched."""
+    trial = solver.trial
+    ahead = _room(solver.point.dampings[1], trial.dampings[1], step, 0.0)
+    unseen = max(trial.dampings[1], WEAK_DAMPING) / largest(trial.tangent, solver.system.size + 1)
+    return float(min(unseen, 0.5 * ahead if ahead > NEAR_CROSSING else ahead))
+
+
+@kernel
 def next_step(solver: Solver, step: float) -> float:
     """Grow the step as the turn allows, unless a test function is heading for zero."""
     point, trial, last = solver.point, solver.trial, solver.system.size
@@ -98,6 +108,8 @@ def next_step(solver: Solver, step: float) -> float:
         noise = 100 * SPECTRAL_NOISE * solver.spectrum.norm
         for k in range(3 if trial.from_spectrum else solver.face.count - len(solver.face.totals)):
             room = min(room, _room(point.dampings[k], trial.dampings[k], step, noise))
+    if solver.sparse and trial.unstable >= 2:
+        room = min(room, _room_among_pairs(solver, step))
     return min(proposal, max(room, MAX_SHRINK * step, MIN_CAUTIOUS_STEP))
 
 

@@ -23,6 +23,8 @@ _LEAN, _SHORTEST = 1e-13, 1e-14
 _MOST_TURN, _SOME_TURN = 3.0, 0.03
 # The short step as a share of the long one, and the most that a pivot may change in it.
 _SHORT, _MOST_CHANGE = 1 / 32, 1.6 / 32
+# A thorough count allows this share of the squares of both limits.
+_THOROUGH_LEEWAY = 0.04
 _RATIO = 4.0
 _SHORT_LANES = 0b10101010
 _FIRST_SHARE, _DESCENT, _DEPTH = 1e-2, 30.0, 1e-30
@@ -152,16 +154,16 @@ def _keep_lane(winding: Winding, lane: int) -> None:
 
 
 @kernel
-def _follow(winding: Winding) -> int:
+def _follow(winding: Winding, leeway: float) -> int:
     """Count each step's crossings of the negative axis. Return the lanes whose step is too long."""
     crossings, too_long = in_all_lanes(0.0), 0
     for k in range(winding.factors.matrix.size):
         x, y = winding.pivot_real[k], winding.pivot_imaginary[k]
         a, b = preceded(winding.last_real[k], x), preceded(winding.last_imaginary[k], y)
         dot, cross = a * x + b * y, a * y - b * x
-        too_long |= bits(~(cross * cross < _MOST_TURN * dot * abs(dot)))
+        too_long |= bits(~(cross * cross < _MOST_TURN * leeway * dot * abs(dot)))
         moved = (x - a) * (x - a) + (y - b) * (y - b)
-        too_long |= _SHORT_LANES & bits(moved > _MOST_CHANGE**2 * dot)
+        too_long |= _SHORT_LANES & bits(moved > _MOST_CHANGE**2 * leeway * dot)
         change = where(y < 0.0, 1.0, 0.0) - where(b < 0.0, 1.0, 0.0)
         crossings += where(change * cross > 0.0, change, 0.0)
     winding.small[_TURNS] = crossings
@@ -193,9 +195,10 @@ def _march(winding: Winding, spectrum: Spectrum, highest: float, thorough: bool)
     """From the batch that `_start` left. Return the turns that the pivots make; NaN on failure."""
     frequencies, crossings = numbers(winding.small)[_FREQUENCY], numbers(winding.small)[_TURNS]
     start, turns, growth = frequencies[0], 0.0, _RATIO
+    leeway = _THOROUGH_LEEWAY if thorough else 1.0
     _keep_lane(winding, 0)
     for _ in range(_MOST_BATCHES):
-        too_long, lanes, before = _follow(winding), 0, start
+        too_long, lanes, before = _follow(winding, leeway), 0, start
         # The first pair of all is only where the path begins.
         too_long &= ~3 if frequencies[0] == start else -1
         step = frequencies[0] - start

@@ -124,7 +124,12 @@ def _count_by_spectrum(solver: Solver, point: Point, expected: int) -> bool:
 
 @kernel
 def _count_by_winding(solver: Solver, point: Point, expected: int) -> bool:
-    if not delegate(solver, Operation.COUNT.value, 0):
+    spectrum = solver.spectrum
+    counted = delegate(solver, Operation.COUNT.value, 0)
+    # A quick count can pass over a narrow resonance, so any change must be confirmed.
+    if counted and not spectrum.surely <= expected <= spectrum.possibly:
+        counted = delegate(solver, Operation.COUNT.value, 1)
+    if not counted:
         return False
     _choose_count(solver, point, expected)
     point.dampings[0] = point.dampings[2] = math.inf

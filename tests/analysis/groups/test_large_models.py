@@ -30,6 +30,20 @@ def test_a_reference_case(name):
     assert found.warnings + found.notes == ()
 
 
+@pytest.mark.parametrize("gap", [0.003, 0.01, 0.02])
+def test_two_pairs_that_swap_sides_close_together_both_have_a_hopf_point(gap):
+    """The eigenvalues are p^2 - 1 +- 5i, (1 + gap - p)/3 +- 7i and -1."""
+    equations = {f"z{k}": f"p - z{k}" for k in range(32)}
+    for name, growth, frequency in (("a", "(p^2 - 1)", 5), ("b", f"({1 + gap} - p)/3", 7)):
+        x, y = f"({name}x - 1)", f"({name}y - 1)"
+        equations[f"{name}x"] = f"{growth}*{x} - {frequency}*{y}"
+        equations[f"{name}y"] = f"{growth}*{y} + {frequency}*{x}"
+    model = ct.Model(equations=equations, parameters={"p": 0.5})
+    hopfs = ct.diagram(model, "p", range=(0.2, 3), cycles=False).hopfs
+    found = sorted((each.parameter, each.frequency) for each in hopfs)
+    assert np.array(found) == pytest.approx(np.array([(1, 5), (1 + gap, 7)]), rel=1e-9)
+
+
 def test_hopf_points_of_a_closed_chain_solve_its_characteristic_equation():
     n, gamma, waning = 150, 1.0, 0.02
     model = ct.Model(
