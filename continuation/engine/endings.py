@@ -12,6 +12,7 @@ from continuation.engine.stability.assessment import assess
 
 GOES_ON = 0
 _PROBE, _HOP = 1e-8, 1e-7
+_STRAIGHT = 1e-2
 
 
 @kernel
@@ -37,6 +38,9 @@ def land(solver: Solver) -> int:
         is_state = k < face.count and i != solver.limits.axes[0]
         if is_state and floor[i] == 0.0 and point.tangent[i] < -share:
             slowest = min(slowest, -point.tangent[i])
+            # A loop may pass very near a junction, and its states then fall at a changing pace.
+            if solver.limits.equilibria and abs(solver.curvature[i]) > _STRAIGHT:
+                return GOES_ON
         elif abs(point.tangent[i]) > tolerance:
             return GOES_ON
     if slowest == math.inf:

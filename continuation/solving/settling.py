@@ -39,16 +39,18 @@ def _vector_field(problem: Problem, value: float) -> tuple[Field, Field]:
 
 def settle(problem: Problem, start: np.ndarray) -> np.ndarray:
     """Where the trajectory from `start` is after a bounded amount of work, without infection."""
-    from scipy.integrate import BDF
+    from scipy.integrate import BDF, LSODA
 
     rates, jacobian = _vector_field(problem, start[-1])
     sizes = np.abs(start[:-1])
     tolerance = 1e-12 * np.where(sizes > 0, sizes, sizes.max() or 1.0)
     end, unit = start.copy(), max(sizes.max(), 1.0)
+    # LSODA is far quicker, but can miss that a model is stiff. That does for a first guess.
+    method = BDF if problem.epidemic or problem.solver.sparse else LSODA
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
-            solver = BDF(
+            solver = method(
                 rates, 0, start[:-1], _SETTLING_TIME, jac=jacobian, rtol=1e-5, atol=tolerance
             )
             for _ in range(_SETTLING_STEPS):

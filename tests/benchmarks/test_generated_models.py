@@ -27,6 +27,7 @@ def test_the_checker_finds_no_fault(seed):
         pytest.param(4141, id="nine patches, with a loop and no fold that hints at it"),
         pytest.param(3077, id="a fast pair overtakes a slow one just before its Hopf point"),
         pytest.param(2162, id="a strain invades from forty orders of magnitude below"),
+        pytest.param(1327, id="a loop that turns back within 1e-5 of the threshold"),
         pytest.param(332, id="a tiny state, on which copies of one equilibrium disagree"),
     ],
 )
