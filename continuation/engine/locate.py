@@ -76,5 +76,7 @@ def locate(
             guess = 0.5 * (kept + latest)
         if abs(guess - latest) * length <= TOLERANCE or not abs(guess - 0.5) < 0.5 + OVERHANG:
             break
+    if kept_value * latest_value < 0.0:
+        length *= max(abs(kept - latest), EPSILON)
     # A determinant that changes sign without vanishing means that the step changed branches.
     return FAILED if mark == Mark.CROSSING or math.isnan(error) else min(error, length)

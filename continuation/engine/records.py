@@ -182,8 +182,7 @@ class Spectrum(Struct):
     spare: Matrix
     surely: int  # the least and the most that may be unstable
     possibly: int
-    nearest: float  # for a large system: the distance of an eigenvalue from the axis
-    damping: float  # the least share that this is of a pair's `frequency`
+    damping: float  # for a large system: the least share that a real part is of its `frequency`
     frequency: float
     norm: float
     dgeev: int

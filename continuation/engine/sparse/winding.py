@@ -23,7 +23,7 @@ _LEAN, _SHORTEST = 1e-13, 1e-14
 _MOST_TURN, _SOME_TURN = 3.0, 0.03
 # The short step as a share of the long one, and the most that a pivot may change in it.
 _SHORT, _MOST_CHANGE = 1 / 32, 1.6 / 32
-# A thorough count allows this share of the squares of both limits.
+# A thorough count allows this share of the squares of these limits.
 _THOROUGH_LEEWAY = 0.04
 _RATIO = 4.0
 _SHORT_LANES = 0b10101010
@@ -171,7 +171,9 @@ def _follow(winding: Winding, leeway: float) -> int:
 
 
 @kernel
-def _note_nearest(winding: Winding, spectrum: Spectrum, start: float, lanes: int) -> None:
+def _note_nearest(
+    winding: Winding, spectrum: Spectrum, start: float, lanes: int, leeway: float
+) -> None:
     """The secant of a pivot that turns points to the eigenvalue that turns it."""
     frequencies, nearest = winding.small[_FREQUENCY], in_all_lanes(math.inf)
     for k in range(winding.factors.matrix.size):
@@ -179,13 +181,12 @@ def _note_nearest(winding: Winding, spectrum: Spectrum, start: float, lanes: int
         a, b = preceded(winding.last_real[k], x), preceded(winding.last_imaginary[k], y)
         dot, cross = a * x + b * y, a * y - b * x
         distance = abs(cross) / ((x - a) * (x - a) + (y - b) * (y - b))
-        is_nearer = (cross * cross > _SOME_TURN * dot * abs(dot)) & (distance < nearest)
+        is_nearer = (cross * cross > _SOME_TURN * leeway * dot * abs(dot)) & (distance < nearest)
         nearest = where(is_nearer, distance, nearest)
     winding.small[_SIZE] = nearest * (frequencies - preceded(start, frequencies))
     small = numbers(winding.small)
     for lane in range(lanes):
         gap, frequency = small[_SIZE, lane], small[_FREQUENCY, lane]
-        spectrum.nearest = min(spectrum.nearest, gap)
         if gap < min(spectrum.damping, _WEAK_DAMPING) * frequency:
             spectrum.damping, spectrum.frequency = gap / frequency, frequency
 
@@ -209,7 +210,7 @@ def _march(winding: Winding, spectrum: Spectrum, highest: float, thorough: bool)
         if start >= highest:
             return turns
         if thorough or frequencies[2] < 2.0 * frequencies[0]:
-            _note_nearest(winding, spectrum, before, lanes)
+            _note_nearest(winding, spectrum, before, lanes, leeway)
         if lanes:
             _keep_lane(winding, lanes - 1)
         if lanes == LANES:
@@ -222,10 +223,10 @@ def _march(winding: Winding, spectrum: Spectrum, highest: float, thorough: bool)
 
 @entry
 def count_unstable(solver: Solver, sparse: Sparse, thorough: bool) -> bool:
-    """Fill the spectrum's `surely` and `possibly`; its `damping`; and if `thorough`, `nearest`."""
+    """Fill the spectrum's `surely`, `possibly`, `damping` and `frequency`."""
     winding, spectrum = sparse.winding, solver.spectrum
     spectrum.surely = spectrum.possibly = 0
-    spectrum.nearest = spectrum.damping = math.inf
+    spectrum.damping = math.inf
     slowest, highest = _load(solver, sparse)
     if solver.face.independent == 0:
         return True

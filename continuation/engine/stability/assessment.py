@@ -167,12 +167,15 @@ def assess(solver: Solver, point: Point, before: Point) -> bool:
 
 @kernel
 def ranked_real_part(solver: Solver, rank: int) -> float:
-    """At the point last corrected, the real part that `rank` others exceed."""
+    """At the point last corrected, the real part that `rank` others exceed.
+
+    A large model has only its sign, and the least damping of any pair.
+    """
     if solver.sparse:
         spectrum = solver.spectrum
         if not delegate(solver, Operation.COUNT.value, 1):
             return math.nan
-        distance = spectrum.damping if spectrum.damping < math.inf else spectrum.nearest
+        distance = min(spectrum.damping, 1.0)
         return distance if spectrum.surely >= rank else -distance
     if not find_spectrum(solver):
         return math.nan
