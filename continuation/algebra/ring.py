@@ -145,7 +145,10 @@ class Ring:
     def expression(self, polynomial: Polynomial) -> Expression:
         return sympy.Add(
             *(
-                as_sympy(number) * sympy.Mul(*map(pow, self.meanings, map(int, powers)))
+                as_sympy(number)
+                * sympy.Mul(
+                    *(x ** int(n) for x, n in zip(self.meanings, powers, strict=False) if n)
+                )
                 for powers, number in polynomial.terms()
             )
         )

@@ -1,5 +1,6 @@
 import signal
 import time
+from functools import cache
 
 import h5py
 import numpy as np
@@ -113,6 +114,11 @@ def test_draws_come_from_a_file_and_set_values_stay_fixed(tmp_path):
     assert data["r0_critical_quantiles"]["50%"] == close(0.12824209668088382)
 
 
+@cache
+def uninterrupted():
+    return ct.ensemble(ct.load_model(LIMITED), 6000)
+
+
 def finished_in(path):
     try:
         with h5py.File(path, locking=False) as file:
@@ -124,7 +130,7 @@ def finished_in(path):
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_run_resumes_to_the_same_result(how, tmp_path):
     command = ("ensemble", LIMITED, "--samples", 6000, "--out", tmp_path)
-    whole, partial = ct.ensemble(ct.load_model(LIMITED), 6000), tmp_path / "ensemble.partial.h5"
+    whole, partial = uninterrupted(), tmp_path / "ensemble.partial.h5"
     process = start_python("-m", "continuation", *command, "--threads", 1)
     while finished_in(partial) == 0 and process.poll() is None:
         time.sleep(0.01)
