@@ -30,7 +30,8 @@ class Tab:
         self.settle()
 
     def settle(self):
-        self.page.wait_for_selector("#app[aria-busy=false]")
+        # Waiting for a selector would look only twice a second.
+        self.page.wait_for_function("() => !!document.querySelector('#app[aria-busy=false]')")
 
     def slide(self, name, value):
         self.page.get_by_label(f"{name} slider", exact=True).fill(str(value))
