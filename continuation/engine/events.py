@@ -66,7 +66,7 @@ def _hides_hopf_point(solver: Solver) -> bool:
     """
     spectrum, fewer = solver.spectrum, min(solver.point.unstable, solver.trial.unstable)
     if solver.sparse:
-        counted = delegate(solver, Operation.COUNT.value, 0)
+        counted = delegate(solver, Operation.COUNT.value, 1)
         # Unless the fold's own eigenvalue is the one in doubt, it may have been counted.
         doubts = spectrum.possibly > spectrum.surely
         return counted and not spectrum.surely + doubts - 1 <= fewer <= spectrum.possibly - doubts

@@ -232,8 +232,9 @@ def count_unstable(solver: Solver, sparse: Sparse, thorough: bool) -> bool:
         return True
     if not (highest < math.inf and has_pattern(winding.factors)):
         return False
-    # A fold leaves the last start so low that, beyond it, the pivots there are only rounding.
-    for lowest in (winding.lowest or _FIRST_SHARE * slowest, _FIRST_SHARE * slowest):
+    # A fold leaves the last start so low that the pivots there may be only rounding.
+    usual = _FIRST_SHARE * slowest
+    for lowest in (usual if thorough else winding.lowest or usual, usual):
         winding.lowest = min(lowest, highest)
         tiny = _start(winding, highest)
         angle = _angle(winding, 0) - 0.5 * tiny

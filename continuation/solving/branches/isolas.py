@@ -16,7 +16,7 @@ STARTS, DISEASE_FREE_STARTS = 128, 8
 BLIND_STARTS = 256
 MAX_ROUNDS, QUIET_ROUNDS, _THOROUGH = 10, 3, 4
 # With more separate branches than this, the least of them are too small to be sure of.
-MANY_SEPARATE = 8
+MANY_SEPARATE = 6
 _FEW_STATES, _SEVERAL_FOLDS, _SLICES = 9, 4, 32
 _FOLDS = (Mark.FOLD.value, Mark.CORNER_FOLD.value)
 # Beyond the window, the search covers this factor round the values of interest.
