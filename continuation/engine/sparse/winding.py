@@ -115,8 +115,9 @@ def _angle(winding: Winding, lane: int) -> float:
 @kernel
 def _below(winding: Winding, lane: int) -> int:
     """How many eigenvalues are much smaller than this frequency; -1 if some are about its size."""
-    sizes, angle = numbers(winding.small)[_SIZE], _angle(winding, lane)
-    slope = (sizes[lane + 2] - sizes[lane]) / math.log(_RATIO)
+    small, angle = numbers(winding.small), _angle(winding, lane)
+    span = math.log(small[_FREQUENCY, lane + 2] / small[_FREQUENCY, lane])
+    slope = (small[_SIZE, lane + 2] - small[_SIZE, lane]) / span
     count = math.floor(slope + 0.5) if abs(slope) < 1e9 else -1
     rest = angle - 0.5 * count
     is_level = abs(slope - count) < 0.2 and abs(_angle(winding, lane + 2) - angle) < 0.15
@@ -138,7 +139,7 @@ def _space(winding: Winding, start: float, step: float, growth: float) -> Lanes:
 def _start(winding: Winding, highest: float) -> int:
     """Go down to where at most one eigenvalue is smaller. Return their number, or -1."""
     while True:
-        _eliminate(winding, _space(winding, winding.lowest / _RATIO, math.inf, 1.0))
+        _eliminate(winding, _space(winding, winding.lowest / _RATIO, math.inf, _RATIO))
         _multiply_pivots(winding)
         count = _below(winding, 0)
         if 0 <= count <= 1 or not winding.lowest > _DEPTH * highest:

@@ -8,6 +8,8 @@ from commands import ROOT
 from scipy.optimize import brentq, fsolve
 
 import continuation as ct
+from continuation.solving import seeds
+from continuation.solving.problem import pose
 
 CASES = ROOT / "tests" / "cases"
 REFERENCES = json.loads((CASES / "groups.json").read_text())
@@ -42,6 +44,18 @@ def test_two_pairs_that_swap_sides_close_together_both_have_a_hopf_point(gap):
     hopfs = ct.diagram(model, "p", range=(0.2, 3), cycles=False).hopfs
     found = sorted((each.parameter, each.frequency) for each in hopfs)
     assert np.array(found) == pytest.approx(np.array([(1, 5), (1 + gap, 7)]), rel=1e-9)
+
+
+def test_three_slow_modes_do_not_pass_for_one():
+    """A fast exchange with a slow leak is stable, however slow the leak."""
+    equations = {f"z{k}": f"10*(1 - z{k})" for k in range(30)}
+    for k in range(3):
+        equations[f"x{k}"] = f"y{k} - x{k} + leak*(1 - x{k})"
+        equations[f"y{k}"] = f"x{k} - y{k}"
+    with pose(ct.Model(equations=equations, parameters={"leak": 1}), "leak") as problem:
+        for leak in np.geomspace(1e-5, 1, 1000):
+            assert seeds.prepare(problem, np.append(np.ones(36), leak))
+            assert problem.solver.start_is_stable
 
 
 def test_hopf_points_of_a_closed_chain_solve_its_characteristic_equation():
