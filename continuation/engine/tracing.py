@@ -16,7 +16,7 @@ from continuation.engine.records import Mark, Operation, Solver, Stop, Track
 from continuation.engine.stability.assessment import assess, is_stable
 from continuation.engine.stepping import advance, longest_step, next_step
 
-FIRST_STEP, MIN_STEP = 0.08, 1e-10
+FIRST_STEP, MIN_STEP, _CRAWL = 0.08, 1e-10, 1e-6
 # Below this slope the parameter stands still. A branch may go UPRIGHT_LENGTH like that.
 ASYMPTOTE, UPRIGHT_LENGTH = 1e-10, 100.0
 # A small state, as in a patch fed by a trickle of infection, may yet level off to this slope.
@@ -109,11 +109,26 @@ def _closes(solver: Solver, step: float) -> bool:
 
 
 @kernel
+def _drop_crawl(solver: Solver, track: Track) -> None:
+    """The steps halve up to a corner, until its neighbours differ from it only by rounding."""
+    row = track.count - 1
+    length = track.lengths[row]
+    while 0.0 < length < _CRAWL and track.lengths[row - 1] > 0.0:
+        if track.marks[row - 1] != Mark.REGULAR:
+            break
+        row -= 1
+        length += track.lengths[row]
+    track.count, solver.step = row, length
+    append(solver, track, solver.point, solver.point, Mark.REGULAR.value, 0, 0.0)
+
+
+@kernel
 def _pass_corner(solver: Solver, track: Track) -> bool:
     point, trial = solver.point, solver.trial
     if not round_corner(solver):
         return False
     turned = solver.limits.equilibria and point.turning * trial.turning < 0
+    _drop_crawl(solver, track)
     row = track.count - 1
     track.marks[row] = Mark.CORNER_FOLD.value if turned else Mark.CORNER.value
     solver.step = 0.0

@@ -44,10 +44,12 @@ def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_on
         needed = max(QUIET_ROUNDS, attempt - quiet + 2)
         if is_settled := quiet >= (needed if thorough and finds <= MANY_SEPARATE else 1):
             break
-    if finds > MANY_SEPARATE or not is_settled:
+    # Among many large patches the starts are spread too thin to find every combination.
+    is_thin = finds > 0 and problem.solver.sparse and kicks.anchors_needed(problem)
+    if finds > MANY_SEPARATE or is_thin or not is_settled:
         problem.warn(
-            "The model has many branches that touch no other, so some may be missing. Study fewer "
-            "strains or patches at a time, or call `equilibria` at the values that matter."
+            "The model may have many branches that touch no other, so some may be missing. Study "
+            "fewer strains or patches at a time, or call `equilibria` at the values that matter."
         )
 
 
