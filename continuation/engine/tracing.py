@@ -9,14 +9,15 @@ from continuation.engine.delegation import delegate
 from continuation.engine.endings import GOES_ON, clear_share, land, round_corner
 from continuation.engine.events import append, record_step
 from continuation.engine.faces import enter_face, group_zero_states, pivot_totals
-from continuation.engine.linear.dense import copy, fill
+from continuation.engine.linear.dense import copy, dot, fill
 from continuation.engine.newton import copy_point, correct
 from continuation.engine.prediction import fit_shape, forget_shape
 from continuation.engine.records import Mark, Operation, Solver, Stop, Track
+from continuation.engine.scaling import gap_all
 from continuation.engine.stability.assessment import assess, is_stable
 from continuation.engine.stepping import advance, longest_step, next_step
 
-FIRST_STEP, MIN_STEP, _CRAWL = 0.08, 1e-10, 1e-6
+FIRST_STEP, MIN_STEP, _CRAWL, _BESIDE = 0.08, 1e-10, 1e-6, 1e-5
 # Below this slope the parameter stands still. A branch may go UPRIGHT_LENGTH like that.
 ASYMPTOTE, UPRIGHT_LENGTH = 1e-10, 100.0
 # A small state, as in a patch fed by a trickle of infection, may yet level off to this slope.
@@ -109,6 +110,12 @@ def _closes(solver: Solver, step: float) -> bool:
 
 
 @kernel
+def _is_beside_start(solver: Solver) -> bool:
+    gap_all(solver.start.x, solver.point.x, solver.limits.floor, solver.moved)
+    return bool(dot(solver.moved, solver.moved) < _BESIDE**2)
+
+
+@kernel
 def _drop_crawl(solver: Solver, track: Track) -> None:
     """The steps halve up to a corner, until its neighbours differ from it only by rounding."""
     row = track.count - 1
@@ -166,7 +173,7 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
     append(solver, track, point, point, Mark.REGULAR.value, 0, 0.0)
     track.lengths[first] = math.nan
     step, travelled, upright = FIRST_STEP, 0.0, 0.0
-    following, asymptote = False, 0
+    following, began_at_corner, asymptote = False, False, 0
     while track.count < limit:
         if _is_leaving(solver):
             return Stop.LEFT_WINDOW.value
@@ -199,8 +206,14 @@ def trace(solver: Solver, track: Track, reverse: bool) -> int:
                 return ending
         elif step > MIN_STEP:
             step *= 0.5
+        elif travelled > 100 * _BESIDE and _is_beside_start(solver):
+            # No step passes through a start that lies on a corner.
+            if not began_at_corner and not _pass_corner(solver, track):
+                return Stop.NO_CONVERGENCE.value
+            append(solver, track, start, start, Mark.REGULAR.value, 0, 0.0)
+            return Stop.CLOSED.value
         elif _pass_corner(solver, track):
-            step = 1e-6
+            step, began_at_corner = 1e-6, began_at_corner or travelled < _BESIDE
         else:
             return _end(track, asymptote, Stop.NO_CONVERGENCE.value)
     return _end(track, asymptote, Stop.STEP_LIMIT.value)

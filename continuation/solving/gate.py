@@ -76,7 +76,12 @@ def _true_folds(problem: Problem, curve: Curve, folds: list[int]) -> set[int]:
     """Two turns that are no further apart than rounding undo each other, as do one and an end."""
     track, floor = problem.track, problem.limits.floor.item(-1)
 
+    is_corner = track.marks[curve.rows] == Mark.CORNER_FOLD.value
+    corners_before = dict(zip(curve.rows.tolist(), np.cumsum(is_corner), strict=True))
+
     def is_noise(first: int, second: int) -> bool:
+        if corners_before[first] != corners_before[second]:
+            return False
         one, other = track.points[[first, second], -1]
         error = max(track.errors[first], track.errors[second], 2 * EPSILON)
         return bool(abs(one - other) <= error * (abs(one) + floor))

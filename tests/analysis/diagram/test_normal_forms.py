@@ -163,6 +163,21 @@ def test_a_branch_goes_round_a_corner_and_marks_the_turn():
     assert (branch["x"].min(), branch["x"].max()) == (ZERO, close(2))
 
 
+@pytest.mark.parametrize("mu", [0, 3e-8, -3e-8])
+def test_a_loop_that_starts_on_a_corner_is_traced_once(mu):
+    equations = {"x": "1 - abs(x - 2) - abs(mu)"}
+    model = ct.Model(equations=equations, parameters={"mu": mu}, initial={"x": 1})
+    result = ct.diagram(model, range=(-2, 2))
+    assert sorted(fold.parameter for fold in result.folds) == close([-1, 1])
+    assert ([branch.stop_reason for branch in result.branches], result.warnings) == (["closed"], ())
+
+
+def test_two_folds_at_one_value_with_a_corner_between_them_are_both_true():
+    model = ct.Model(equations={"x": "mu - (abs(x - 3) - 1)^2"}, parameters={"mu": 0.5})
+    folds = ct.diagram(model, range=(-1, 2)).folds
+    assert sorted(fold.state["x"] for fold in folds) == close([2, 3, 4])
+
+
 def test_a_branch_that_runs_into_an_undefined_region_warns_where():
     model = ct.Model(equations={"x": "sqrt(0.5 - mu) + 1 - x + 0*x"}, parameters={"mu": 0})
     result = ct.diagram(model, range=(-1, 1))
