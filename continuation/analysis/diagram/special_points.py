@@ -13,8 +13,9 @@ from continuation.results.diagram import BranchPoint, Extinction, Fold, Hopf, Ou
 from continuation.solving import gate, seeds
 from continuation.solving.branches.branch_set import BranchSet
 from continuation.solving.branches.doubts import Cause
-from continuation.solving.branches.hopf import refine_hopf, start_frequency
+from continuation.solving.branches.hopf import critical_frequency, refine_hopf, start_frequency
 from continuation.solving.curves import Curve
+from continuation.solving.eigenvalues import spectrum_at
 from continuation.solving.local import local_at
 from continuation.solving.threshold.next_generation import Reproduction
 from continuation.solving.window import Window
@@ -133,8 +134,11 @@ class SpecialPoints:
         problem, track = self._problem, self._track
         if self._branch_set.reach.is_far(track.points[row, -1]):
             return  # A rate of zero, at the window's edge.
-        prepared = seeds.prepare(problem, track.points[row], track.tangents[row])
-        frequency = start_frequency(problem) if prepared else None
+        if seeds.prepare(problem, track.points[row], track.tangents[row]):
+            frequency = start_frequency(problem)
+        else:
+            # A large model's count can fail with a pair exactly on the axis.
+            frequency = critical_frequency(spectrum_at(problem, track.points[row]))
         if frequency is None:
             self._add_branch_point(row, "degenerate")
             self._branch_set.doubt(Cause.DOUBLE_ZERO, row)
