@@ -13,7 +13,9 @@ def operate(solver: Solver, point: Point, operation: int, argument: int, sparse:
     if operation == Operation.FACTORISE:
         return bordered.refactorise(solver, sparse, point)
     if operation == Operation.COUNT:
-        return count_unstable(solver, sparse, argument != 0)
+        # Very near the axis, rounding in the pivots can stall a thorough count.
+        is_counted = argument != 0 and count_unstable(solver, sparse, True)
+        return is_counted or count_unstable(solver, sparse, False)
     if operation == Operation.NULL_VECTORS:
         return bordered.null_vectors(solver, sparse, argument)
     if operation == Operation.SUBSTITUTE:
