@@ -17,11 +17,16 @@ _WEAKEST, _STRONGEST = 3.0, 50.0
 _COMBINED = 0.2
 
 
+def has_patches(problem: Problem) -> bool:
+    return problem.epidemic and problem.reduction.patches >= _FEWEST_PATCHES
+
+
 def anchors_needed(problem: Problem) -> int:
     """How many equilibria one round of the search should kick."""
-    patches = problem.reduction.patches if problem.epidemic else 0
-    if patches < _FEWEST_PATCHES:
+    # Kicks would triple the time of a large model of age or risk groups.
+    if not has_patches(problem) or (problem.solver.sparse and not problem.reduction.has_travel):
         return 0
+    patches = problem.reduction.patches
     starts = _STARTS_PER_ANCHOR * _ANCHORS_PER_PATCH * min(patches, _MOST_PATCHES)
     return seeds.affordable(problem, starts) // _STARTS_PER_ANCHOR
 

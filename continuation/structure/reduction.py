@@ -107,6 +107,12 @@ class Reduction:
         return min(len({f.source for f in contacts}), len({f.target for f in contacts}))
 
     @cached_property
+    def has_travel(self) -> bool:
+        """Whether one population spans several patches, unlike groups that only meet."""
+        populations = self.reading.populations
+        return any(len(each & populations.susceptible) > 2 for each in populations)
+
+    @cached_property
     def strains(self) -> list[StrainStates]:
         return self.infection_graph.strains([new for new, _ in self.splits(Scope.GROWTH)])
 

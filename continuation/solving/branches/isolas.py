@@ -45,7 +45,7 @@ def search_for_branches(branch_set: BranchSet, window: Window | None, endemic_on
         if is_settled := quiet >= (needed if thorough and finds <= MANY_SEPARATE else 1):
             break
     # Among many large patches the starts are spread too thin to find every combination.
-    is_thin = finds > 0 and problem.solver.sparse and kicks.anchors_needed(problem)
+    is_thin = finds > 0 and problem.solver.sparse and kicks.has_patches(problem)
     if finds > MANY_SEPARATE or is_thin or not is_settled:
         problem.warn(
             "The model may have many branches that touch no other, so some may be missing. Study "
