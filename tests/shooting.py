@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import solve_ivp
-from scipy.optimize import newton
+from scipy.optimize import brentq
 
 
 def _table(t, period, *values):
@@ -91,7 +91,7 @@ class Shooting:
         return heights.min(), heights.max()
 
     def r0(self, disease_free, near):
-        """`disease_free` is a guess at time 0, and the secant method starts beside `near`."""
+        """`disease_free` is a guess at time 0, and R0 is sought within 1% of `near`."""
         start, infected = self.periodic(disease_free), self._infected
         count = len(infected)
 
@@ -106,4 +106,4 @@ class Shooting:
             matrix = runs[-1].y[self.size :, -1].reshape(count, -1)
             return np.log(np.abs(np.linalg.eigvals(matrix)).max())
 
-        return newton(growth, near, x1=1.001 * near, tol=1e-10 * near)
+        return brentq(growth, 0.99 * near, 1.01 * near, xtol=1e-11 * near)
