@@ -43,6 +43,10 @@ class _FinalLibrary(JITCodeLibrary):
         passes.run(module, self._codegen._pass_builder())
 
     def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            # A kernel that no other module can call is inlined wherever it has one caller.
+            if function.linkage == llvm.Linkage.linkonce_odr and not function.is_declaration:
+                function.linkage = "internal"
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)
         tuning.loop_vectorization, tuning.slp_vectorization = True, False
         # Most loops here are short, so copies of their bodies would only take time to compile.

@@ -132,20 +132,29 @@ def _slot(builder: Any, table: Any, word: int, content: Any) -> Any:
     return builder.bitcast(builder.gep(table, [_WORD(word)]), content.as_pointer())
 
 
+def _fixed(builder: Any, table: Any, word: int, content: Any) -> Any:
+    """Load a word that only Python sets, so that no store makes LLVM load it again."""
+    value = builder.load(_slot(builder, table, word, content))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
 @lower_getattr_generic(StructType)
 def _read_field(context: Any, builder: Any, kind: StructType, table: Any, name: str) -> Any:
     start, field = kind.fields[name]
     if field == types.boolean:
         return builder.trunc(builder.load(_slot(builder, table, start, _WORD)), ir.IntType(1))
+    if isinstance(field, StructType):
+        return _fixed(builder, table, start, context.get_value_type(field))
     if not isinstance(field, types.Array):
         return builder.load(_slot(builder, table, start, context.get_value_type(field)))
     array = context.make_array(field)(context, builder)
-    shape = [builder.load(_slot(builder, table, start + 1 + d, _WORD)) for d in range(field.ndim)]
+    shape = [_fixed(builder, table, start + 1 + d, _WORD) for d in range(field.ndim)]
     item = _WORD(context.get_abi_sizeof(context.get_data_type(field.dtype)))
     strides = [item]
     for length in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], length))
-    data = builder.load(_slot(builder, table, start, array.data.type))
+    data = _fixed(builder, table, start, array.data.type)
     populate_array(array, data=data, shape=shape, strides=strides, itemsize=item, meminfo=None)
     return array._getvalue()
 

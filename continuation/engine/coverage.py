@@ -1,8 +1,10 @@
 """Whether given equilibria lie on a branch that has been traced."""
 
+import math
+
 from continuation import tolerances
 from continuation.compiler.jit import entry, kernel
-from continuation.compiler.lanes import LANES, bits, blocks, numbers
+from continuation.compiler.lanes import blocks
 from continuation.compiler.struct import Flags, Matrix, Vector
 from continuation.engine.faces import enter_face, same_zeros
 from continuation.engine.linear.dense import copy, dot
@@ -17,10 +19,15 @@ _OVERHANG = 0.01
 
 
 @kernel
+def _margin(length: float, value: float, floor: float) -> float:
+    return (_BOW * length + tolerances.SAME_POINT) * local_scale(value, floor)
+
+
+@kernel
 def is_near(solver: Solver, start: Vector, end: Vector, length: float, target: Vector) -> bool:
     floor = solver.limits.floor
     for i in range(len(target) - 1, -1, -1):
-        margin = (_BOW * length + tolerances.SAME_POINT) * local_scale(target[i], floor[i])
+        margin = _margin(length, target[i], floor[i])
         if not min(start[i], end[i]) - margin <= target[i] <= max(start[i], end[i]) + margin:
             return False
     return True
@@ -102,28 +109,25 @@ def _is_on_step(solver: Solver, track: Track, row: int, target: Vector) -> bool:
 @entry
 def mark_covered(solver: Solver, track: Track, targets: Matrix, covered: Flags) -> int:
     """Set `covered` for each of `targets` that lies on a branch in `track`; return how many do."""
-    last, points, room, count = solver.system.size, track.points, solver.batch.scale, 0
-    for first in range(0, len(targets), LANES):
-        # The parameter alone rules out most steps, for eight targets at a time.
-        lanes = min(LANES, len(targets) - first)
-        for lane in range(LANES):
-            value = numbers(room)[0, lane] = targets[first + lane % lanes, last]
-            numbers(room)[1, lane] = local_scale(value, solver.limits.floor[last])
-        values, scales, open_lanes = room[0], room[1], (1 << lanes) - 1
-        for row in range(1, track.count):
-            before, after = points[row - 1, last], points[row, last]
-            margins = (_BOW * track.lengths[row] + tolerances.SAME_POINT) * scales
-            near = (values + margins > min(before, after)) & (values - margins < max(before, after))
-            candidates = open_lanes & bits(near)
-            for lane in range(lanes if candidates else 0):
-                if candidates >> lane & 1 and _is_on_step(
-                    solver, track, row, targets[first + lane]
-                ):
-                    open_lanes, count = open_lanes ^ 1 << lane, count + 1
-            if not open_lanes:
-                break
-        for lane in range(lanes):
-            covered[first + lane] = not open_lanes >> lane & 1
+    last, points, count = solver.system.size, track.points, 0
+    for k in range(len(targets)):
+        covered[k] = False
+    # The parameter alone rules out most steps, a whole stretch of them at a time.
+    stretch = 1 + int(0.5 * math.sqrt(track.count))
+    for first in range(1, track.count, stretch):
+        stop, longest = min(first + stretch, track.count), 0.0
+        low = high = points[first - 1, last]
+        for row in range(first, stop):
+            low, high = min(low, points[row, last]), max(high, points[row, last])
+            longest = max(longest, track.lengths[row])
+        for k in range(len(targets)):
+            value = targets[k, last]
+            margin = _margin(longest, value, solver.limits.floor[last])
+            if low - margin <= value <= high + margin and not covered[k]:
+                for row in range(first, stop):
+                    if _is_on_step(solver, track, row, targets[k]):
+                        covered[k], count = True, count + 1
+                        break
     return count
 
 

@@ -7,7 +7,7 @@ from continuation.engine.records import Solver
 from continuation.engine.scaling import shift_all
 
 # Over a shorter step, a cubic would be fitted to the points' rounding errors.
-MIN_CUBIC_STEP = 1e-2
+MIN_CUBIC_STEP = 1e-3
 
 
 @kernel
