@@ -95,15 +95,17 @@ def numba_type(hint: Any) -> Any:
 
 
 def _number(word: int, kind: type) -> property:
-    view = "_floats" if kind is float else "_words"
-
-    def read(struct: Struct) -> Any:
-        return kind(struct.__dict__[view][word])
+    def write_float(struct: Struct, value: Any) -> None:
+        struct._floats[word] = float(value)  # type: ignore[call-overload]
 
     def write(struct: Struct, value: Any) -> None:
-        struct.__dict__[view][word] = kind(value)
+        struct._words[word] = kind(value)
 
-    return property(read, write)
+    if kind is float:
+        return property(lambda struct: struct._floats[word], write_float)
+    if kind is bool:
+        return property(lambda struct: struct._words[word] != 0, write)
+    return property(lambda struct: struct._words[word], write)
 
 
 @register_model(StructType)

@@ -113,7 +113,7 @@ def mark_covered(solver: Solver, track: Track, targets: Matrix, covered: Flags) 
     for k in range(len(targets)):
         covered[k] = False
     # The parameter alone rules out most steps, a whole stretch of them at a time.
-    stretch = 1 + int(0.5 * math.sqrt(track.count))
+    stretch = 1 + int(math.sqrt(track.count))
     for first in range(1, track.count, stretch):
         stop, longest = min(first + stretch, track.count), 0.0
         low = high = points[first - 1, last]
@@ -125,7 +125,9 @@ def mark_covered(solver: Solver, track: Track, targets: Matrix, covered: Flags) 
             margin = _margin(longest, value, solver.limits.floor[last])
             if low - margin <= value <= high + margin and not covered[k]:
                 for row in range(first, stop):
-                    if _is_on_step(solver, track, row, targets[k]):
+                    before, after = points[row - 1, last], points[row, last]
+                    is_beside = min(before, after) - margin <= value <= max(before, after) + margin
+                    if is_beside and _is_on_step(solver, track, row, targets[k]):
                         covered[k], count = True, count + 1
                         break
     return count

@@ -25,7 +25,7 @@ _STRAIGHT = 1e-2
 @kernel
 def clear_share(states: int) -> float:
     """Return the share of the tangent above which a state is on its way to zero or to infinity."""
-    return min(1e-2, 0.1 / math.sqrt(states))
+    return 1e-2 if states <= 100 else 0.1 / math.sqrt(states)
 
 
 @kernel

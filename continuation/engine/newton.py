@@ -139,13 +139,6 @@ def _take_tangent(solver: Solver, point: Point) -> bool:
 
 
 @kernel
-def _is_on_the_same_piece(solver: Solver, point: Point) -> bool:
-    """Evaluate at the final point, as weak damping beside fast rates needs its very Jacobian."""
-    evaluate(solver.system, point.x)
-    return same_piece(solver.system.corners, point.corners) and _zero_states_stay_zero(solver)
-
-
-@kernel
 def _keeps_factors(size: float, last_size: float, are_new: bool, aim: float) -> bool:
     """Return whether the chord method converges fast, and the tangent is not yet due."""
     rate = size if are_new else size / last_size if last_size < math.inf else 0.2 * CHORD_RATE
@@ -183,8 +176,9 @@ def _newton(solver: Solver, point: Point, following: bool) -> bool:
         # A correction that would only be noise counts as none.
         size, is_exact = solver.linear.step_size, _is_at_rounding(solver, last_size)
         error = 0.0 if is_exact else size
+        has_moved = error > tolerances.RESIDUAL_ROUNDING
         if error < (MAX_CORRECTION if new_factors else min(CHORD_LIMIT, last_size)):
-            if not is_exact:
+            if has_moved:
                 _apply_correction(solver, point.x)
         elif new_factors:
             return False
@@ -192,7 +186,11 @@ def _newton(solver: Solver, point: Point, following: bool) -> bool:
         if new_factors and error <= tolerance:
             has_tangent = _take_tangent(solver, point)
         if has_tangent and error <= tolerances.NEWTON:
-            return _is_on_the_same_piece(solver, point)
+            # Weak damping beside fast rates needs the very Jacobian of the final point.
+            if has_moved:
+                evaluate(solver.system, point.x)
+            is_same = same_piece(solver.system.corners, point.corners)
+            return is_same and _zero_states_stay_zero(solver)
         new_factors = not _keeps_factors(size, last_size, new_factors, -1.0 if has_tangent else aim)
         last_size = size
     return False

@@ -58,10 +58,16 @@ def trace_from_junction(
     junction: np.ndarray,
     x: np.ndarray,
     across: np.ndarray,
+    lean: float | None = None,
 ) -> TracedCurve | None:
-    """Trace away from the point where a branch leaves another. The start x lies just off it."""
+    """Trace away from the point where a branch leaves another. The start x lies just off it.
+
+    With a `lean`, return None unless the parameter's slope there is clear, and not against it.
+    """
     solver, first = linearisation.solver, track.count
     if not linearisation.begin(x, across):
+        return None
+    if lean is not None and (not solver.start.turning or solver.start.turning * lean < 0):
         return None
     stop = Stop(trace_junction(solver, track, junction))
     if track.count == first:

@@ -6,7 +6,7 @@ from continuation.solving.problem import Problem, pose_any
 from continuation.solving.threshold.branch import DiseaseFreeBranch
 from continuation.solving.threshold.constant import ConstantBranch
 from continuation.solving.threshold.outbreaks import OutbreakRunner
-from continuation.solving.threshold.result import threshold_result
+from continuation.solving.threshold.result import threshold_fields
 from continuation.solving.window import Window
 from continuation.structure.infectious import default_state
 
@@ -23,7 +23,8 @@ def dfe_branch_of(problem: Problem, state: str, window: Window | None = None) ->
 def threshold_only(model: Model, vary: str | None = None) -> R0Result:
     """Return R0 and its threshold, without the numbers that take a search or a time course."""
     with pose_any(model, vary or model.r0_parameter) as problem:
-        return threshold_result(model, dfe_branch_of(problem, default_state(problem.model)))
+        dfe_branch = dfe_branch_of(problem, default_state(problem.model))
+        return R0Result(**threshold_fields(model, dfe_branch))
 
 
 def one_outbreak(model: Model, state: str) -> tuple[Model, float]:

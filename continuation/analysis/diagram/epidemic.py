@@ -14,7 +14,7 @@ from continuation.solving.conservation import find_totals, hold_totals
 from continuation.solving.problem import Problem
 from continuation.solving.threshold.branch import DiseaseFreeBranch
 from continuation.solving.threshold.constant import ConstantBranch
-from continuation.solving.threshold.result import full_result
+from continuation.solving.threshold.result import r0_fields
 from continuation.solving.window import Window, window_holding
 
 
@@ -51,7 +51,7 @@ def diagram_with_r0(
         found.branches or found.cycle_branches,
     )
     return Diagram(
-        **vars(full_result(request.model, dfe_branch)),
+        **r0_fields(request.model, dfe_branch),
         **vars(found),
         r0_critical=critical,
         axis=axis,
@@ -65,7 +65,7 @@ def outbreak_diagram(dfe_branch: DiseaseFreeBranch, request: Request, view: View
     window = view.window or window_holding(dfe_branch.key_values, signed=False)
     curves, axis = outbreak_curves(dfe_branch, window), axis_of(view, view.window)
     return Diagram(
-        **vars(full_result(request.model, dfe_branch)),
+        **r0_fields(request.model, dfe_branch),
         outbreaks=curves,
         window=(window.low, window.high),
         axis=axis,

@@ -8,7 +8,7 @@ from continuation.options.numbers import seconds_of
 from continuation.results.threshold import R0Result
 from continuation.solving.problem import pose_any, solvable
 from continuation.solving.r0 import dfe_branch_of
-from continuation.solving.threshold.result import full_result
+from continuation.solving.threshold.result import r0_fields
 
 DEFAULT_TIME_LIMIT = 20.0
 
@@ -45,7 +45,7 @@ def r0(
                 Code.NO_CLOSED_FORM,
                 "A seasonal R0 is found numerically, and is given no closed form.",
             )
-        result = full_result(model, dfe_branch)
+        result = R0Result(**r0_fields(model, dfe_branch))
         if formula and not problem.forcing:
             from continuation.analysis.r0.formulas import with_closed_forms
 

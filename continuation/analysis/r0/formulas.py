@@ -20,7 +20,7 @@ from continuation.solving.sampling.outcomes import with_values
 from continuation.solving.sampling.r0_samples import held_totals, same_totals
 from continuation.solving.threshold.branch import DiseaseFreeBranch
 from continuation.solving.threshold.constant import ConstantBranch
-from continuation.solving.threshold.result import threshold_result
+from continuation.solving.threshold.result import threshold_fields
 from continuation.solving.threshold.strains import own_r0
 
 # The second check moves every parameter by up to this share: enough to expose a coincidence.
@@ -120,7 +120,7 @@ def _numbers(dfe_branch: DiseaseFreeBranch) -> _Numbers:
     strains = {
         name: own_r0(dfe_branch, each) for name, each in named_strains(dfe_branch.problem).items()
     }
-    return _Numbers(threshold_result(dfe_branch.problem.model, dfe_branch), strains)
+    return _Numbers(R0Result(**threshold_fields(dfe_branch.problem.model, dfe_branch)), strains)
 
 
 def _nearby(dfe_branch: DiseaseFreeBranch, held: list[str | None]) -> list[_Numbers]:

@@ -8,25 +8,27 @@ chose, and says whether they were still good. If not, the general code runs and 
 import math
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from operator import add
 from typing import Any
 
 from continuation.compiler.cache import digest, source_digest
 from continuation.compiler.emitting import compile_emitted
 from continuation.compiler.values import Fields, Memory, Value
+from continuation.compiler.vectors import Blocks, larger, reduced
 from continuation.engine.records import Solver
 
-# The code, and the time to compile it, grow as the cube of the size.
-MAX_STATES = 12
+# Above so many states the code takes up to two seconds to compile, which pays only with fine steps.
+FEW_STATES, FINE_STEP = 12, 0.02
 # Partial pivoting keeps every multiplier below 1. Near that bound, ties would flip at every step.
 MAX_MULTIPLIER = 2.0
-
-Rows = list[list[Value]]
+_LEAST_PIVOT = 1e-300
 
 
 def use_unrolled(solver: Solver) -> None:
     """Use the unrolled code on branches with no zero state, with the totals that are now held."""
     states, kept = solver.system.size, solver.system.size - len(solver.system.totals)
-    if kept > 0 and states <= MAX_STATES:
+    is_worth_it = states <= FEW_STATES or solver.limits.max_step <= FINE_STEP
+    if kept > 0 and is_worth_it and not solver.sparse:
         solver.linear.unrolled_factorise = _compiled(_emit_factorise, states)
         solver.linear.unrolled_step = _compiled(_emit_step, states)
         solver.spectrum.unrolled_routh = _compiled(_emit_routh, kept)
@@ -43,24 +45,6 @@ def _compiled(emit: Callable[..., None], size: int) -> int:
     return compile_emitted(digest(emit.__name__, size, sources), with_arguments)
 
 
-def _reduced(values: Sequence[Value], combine: Callable[[Value, Value], Value]) -> Value:
-    """Combine values in a tree, so that the processor need not wait for each partial result."""
-    half = len(values) // 2
-    return (
-        combine(_reduced(values[:half], combine), _reduced(values[half:], combine))
-        if half
-        else values[0]
-    )
-
-
-def _sum_of_sizes(values: Sequence[Value]) -> Value:
-    return _reduced(list(map(abs, values)), Value.__add__)
-
-
-def _largest(values: Sequence[Value]) -> Value:
-    return _reduced(values, lambda first, second: (first > second).choose(first, second))
-
-
 def _emit_factorise(states: int, solver: Fields, tangent: Memory, *unused: Memory) -> None:
     """Emit the work of `assemble_row` and `factorise`.
 
@@ -69,48 +53,43 @@ def _emit_factorise(states: int, solver: Fields, tangent: Memory, *unused: Memor
     linear, size = solver.linear, states + 1
     matrix, places = linear.matrix, linear.places
     for i, row in enumerate(_assembled(states, solver, tangent)):
-        out = matrix.row(places[i])
-        for k, value in enumerate(row):
-            out[k] = value
-    rows = [matrix.row(i) for i in range(size)]
-    a = [[row[k] for k in range(size)] for row in rows]
-    checks = []
+        row.store(matrix.row(places[i]))
+    a = [Blocks.load(matrix.row(i), size) for i in range(size)]
+    reciprocals, multipliers = Blocks(tangent.builder, {}), []
     for k in range(size):
-        pivot = abs(a[k][k])
-        checks.append((pivot > 0.0) & (pivot < math.inf))
-        a[k][k] = 1.0 / a[k][k]
+        reciprocal = 1.0 / a[k][k]
+        rest = a[k].within(k + 1, size) * -reciprocal
         for i in range(k + 1, size):
-            a[i][k] *= a[k][k]
-            for j in range(k + 1, size):
-                a[i][j] = (-a[i][k]).multiply_add(a[k][j], a[i][j])
-        if k + 1 < size:
-            checks.append(_largest([abs(row[k]) for row in a[k + 1 :]]) <= MAX_MULTIPLIER)
-        for j in range(size):
-            rows[k][j] = a[k][j]
-    linear.store("pivots_held", _reduced(checks, Value.__and__))
-    border, one = places[states], a[0][0].like(1.0)
+            a[i] = a[i].plus(a[i][k], rest)
+        multipliers.append(a[k].within(0, k) * reciprocals)
+        reciprocals = reciprocals.with_item(k, reciprocal)
+        multipliers[k].within(0, k, a[k].with_item(k, reciprocal)).store(matrix.row(k))
+    most = Blocks.combined(map(abs, multipliers), larger).reduced(larger)
+    pivots = Blocks.of([a[k][k] for k in range(size)])
+    are_finite = Blocks.combined([abs(pivots), abs(reciprocals)], add).reduced(add) < math.inf
+    linear.store("pivots_held", are_finite & (most <= MAX_MULTIPLIER))
+    border, one = places[states], most.like(1.0)
     unit = [border.equals(i).choose(one, 0.0) for i in range(size)]
-    _substitute(a, unit, linear.spare)
+    _substitute([matrix.row(i) for i in range(size)], unit, linear.spare)
 
 
-def _assembled(states: int, solver: Fields, tangent: Memory) -> Rows:
+def _assembled(states: int, solver: Fields, tangent: Memory) -> list[Blocks]:
     system, face, linear = solver.system, solver.face, solver.linear
     jacobian, totals, total_in_row = system.jacobian, face.totals, face.total_in_row
-    magnitudes, sensitivities, scales = system.magnitudes, system.sensitivities, linear.scale
-    scale, weights, rows = [scales[k] for k in range(states + 1)], linear.row_weights, []
+    magnitudes, sensitivities = system.magnitudes, system.sensitivities
+    scale, weights, rows = Blocks.load(linear.scale, states + 1), linear.row_weights, []
     for i in range(states):
         total = total_in_row[i]
         is_equation = total < 0
-        entries = jacobian.row(i).when(is_equation, totals.row(total))
-        row = [entries[k] * scale[k] for k in range(states)]
-        row.append(is_equation.choose(sensitivities[i] * scale[states], 0.0))
-        size = is_equation.choose(magnitudes[i], 0.0) + _sum_of_sizes(row)
+        entries = Blocks.load(jacobian.row(i).when(is_equation, totals.row(total)), states)
+        row = entries.with_item(states, is_equation.choose(sensitivities[i], 0.0)) * scale
+        size = is_equation.choose(magnitudes[i], 0.0) + abs(row).reduced(add)
         weight = weights[i] = 1.0 / (~size.equals(0.0)).choose(size, 1.0)
-        rows.append([entry * weight for entry in row])
-    return [*rows, [tangent[k] for k in range(states + 1)]]
+        rows.append(row * weight)
+    return [*rows, Blocks.load(tangent, states + 1)]
 
 
-def _substitute(lu: Rows, b: list[Value], out: Memory) -> None:
+def _substitute(lu: list[Memory], b: list[Value], out: Memory) -> None:
     size = len(b)
     for k in range(size):
         for i in range(k + 1, size):
@@ -124,19 +103,18 @@ def _substitute(lu: Rows, b: list[Value], out: Memory) -> None:
 def _norm(values: Sequence[Value]) -> Value:
     """Emit the maximum norm, which is NaN if any value is."""
     sizes = list(map(abs, values))
-    return (_sum_of_sizes(values) >= 0.0).choose(_largest(sizes), math.nan)
+    return (reduced(sizes, add) >= 0.0).choose(reduced(sizes, larger), math.nan)
 
 
 def _emit_step(states: int, solver: Fields, residuals: Memory, *unused: Memory) -> None:
     """Emit the work of `solve_step`, given each equation's residual."""
     linear, size = solver.linear, states + 1
     matrix, order, weights = linear.matrix, linear.order, linear.row_weights
-    lu = [[row[k] for k in range(size)] for row in map(matrix.row, range(size))]
     rows = [order[k] for k in range(size)]
     # For the border, what is read lies just past the residuals, and is not used.
     b = [(row < states).choose(-residuals[row] * weights[row], 0.0) for row in rows]
     residual = _norm(b)
-    _substitute(lu, b, linear.right)
+    _substitute([matrix.row(i) for i in range(size)], b, linear.right)
     linear.store("residual", residual)
     linear.store("step_size", _norm(b))
 
@@ -149,13 +127,16 @@ def _emit_routh(size: int, solver: Fields, matrix: Memory, scales: Memory, ratio
     spectrum = solver.spectrum
     places, source = spectrum.order, Memory(matrix.builder, matrix.code, spectrum.stride)
     order = [places[k] for k in range(size)]
-    scale = [scales[k] for k in order]
-    rows = zip(map(source.row, order), [1.0 / each for each in scale], strict=True)
-    a = [[row[j] * s * weight for j, s in zip(order, scale, strict=True)] for row, weight in rows]
-    norm = _largest(list(map(_sum_of_sizes, a)))
+    rows, scale = list(map(source.row, order)), [scales[k] for k in order]
+    weights = Blocks.of([1.0 / each for each in scale])
+    columns = [
+        Blocks.of([row[j] for row in rows]) * (weights * s)
+        for j, s in zip(order, scale, strict=True)
+    ]
+    norm = Blocks.combined(map(abs, columns), add).reduced(larger)
     spectrum.store("norm", norm)
-    spectrum.store("pivots_held", _reduced([norm >= 0.0, *_to_hessenberg(a)], Value.__and__))
-    coefficients, given = _characteristic_polynomial(a), spectrum.constant
+    spectrum.store("pivots_held", (norm >= 0.0) & _to_hessenberg(columns))
+    coefficients, given = _characteristic_polynomial(columns), spectrum.constant
     spectrum.store("constant", coefficients[0])
     coefficients[0] = given
     for top in range(size, 0, -1):
@@ -165,33 +146,29 @@ def _emit_routh(size: int, solver: Fields, matrix: Memory, scales: Memory, ratio
             coefficients[k] = (-multiplier).multiply_add(coefficients[k - 1], coefficients[k])
 
 
-def _to_hessenberg(a: Rows) -> list[Value]:
-    """Return the checks that the pivots were large enough."""
-    size, checks = len(a), []
+def _to_hessenberg(columns: list[Blocks]) -> Value:
+    """Return whether the pivots were large enough."""
+    size, sizes = len(columns), [columns[0].within(0, 0)]
     for k in range(1, size - 1):
-        pivot, below = a[k][k - 1], range(k + 1, size)
-        checks.append(_largest([abs(a[i][k - 1]) for i in below]) <= abs(pivot) * MAX_MULTIPLIER)
-        reciprocal = 1.0 / (~pivot.equals(0.0)).choose(pivot, 1.0)
-        multipliers = {i: a[i][k - 1] * reciprocal for i in below}
-        for i, multiplier in multipliers.items():
-            for j in range(k, size):
-                a[i][j] = (-multiplier).multiply_add(a[k][j], a[i][j])
-        for row in a:
-            for i, multiplier in multipliers.items():
-                row[k] = multiplier.multiply_add(row[i], row[k])
-    return checks
+        pivot, below = columns[k - 1][k], columns[k - 1].within(k + 1, size)
+        # Below a pivot of zero, anything else gives a multiplier that is too large.
+        multipliers = below * (1.0 / (~pivot.equals(0.0)).choose(pivot, _LEAST_PIVOT))
+        sizes.append(abs(multipliers))
+        moved = [columns[i] * multipliers[i] for i in range(k + 1, size)]
+        columns[k] = Blocks.combined([columns[k], *moved], add)
+        for j in range(k, size):
+            columns[j] = columns[j].plus(-columns[j][k], multipliers)
+    return Blocks.combined(sizes, larger).reduced(larger) <= MAX_MULTIPLIER
 
 
-def _characteristic_polynomial(h: Rows) -> list[Value]:
-    one = h[0][0].like(1.0)
-    table = [[one]]
-    for i in range(len(h)):
-        factors, below = {}, one
-        for m in range(i, -1, -1):
-            factors[m], below = -below * h[m][i], below * h[m][m - 1]
-        polynomial = [one.like(-0.0), *table[i]]
-        for m in range(i + 1):
-            for k, coefficient in enumerate(table[m]):
-                polynomial[k] = factors[m].multiply_add(coefficient, polynomial[k])
-        table.append(polynomial)
-    return table[-1]
+def _characteristic_polynomial(columns: list[Blocks]) -> list[Value]:
+    one = columns[0][0].like(1.0)
+    table, below = [Blocks.of([one])], Blocks.of([-one])
+    for i, column in enumerate(columns):
+        factors, polynomial = column * below, table[i].shifted(i + 2)
+        terms = table[0].within(0, 0)
+        for m in range(i):
+            terms = terms.plus(factors[m], table[m])
+        table.append(Blocks.combined([polynomial, terms], add).plus(factors[i], table[i]))
+        below = (below * column[i + 1]).with_item(i + 1, -one)
+    return [table[-1][k] for k in range(len(table))]

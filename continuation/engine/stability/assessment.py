@@ -16,7 +16,8 @@ from continuation.engine.stability.routh import (
 from continuation.engine.stability.spectrum import find_spectrum, load_jacobian
 
 # Among many close eigenvalues Routh's ratios are noisy, and their jumps would keep the steps short.
-_SHORT_STEP, _FEW_STATES = 1e-2, 12
+# The step is in units of `max_step`.
+_SHORT_STEP, _FEW_STATES = 0.1, 12
 
 
 @kernel
@@ -168,7 +169,9 @@ def assess(solver: Solver, point: Point, before: Point) -> bool:
         return _count_by_counter(solver, point, before)
     if before.unstable < 0:
         return _count_by_spectrum(solver, point, solver.face.count)
-    is_crawling = solver.step < _SHORT_STEP and solver.face.count > _FEW_STATES
+    is_crawling = (
+        solver.step < _SHORT_STEP * solver.limits.max_step and solver.face.count > _FEW_STATES
+    )
     counted = not is_crawling and _count_cheaply(solver, point)
     if counted and abs(point.unstable - before.unstable) < 2:
         return True

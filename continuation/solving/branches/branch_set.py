@@ -183,18 +183,19 @@ class BranchSet:
             if not len(not_yet_traced(problem.solver, track, x)):
                 self._join(invasion)
                 return True
-            if (start := problem.correct(x, across)) is None:
-                continue
-            if start.turning and not start.turning * lean < 0:
-                return self._follow_from(invasion, x, across)
-            if best is None or abs(start.turning) > abs(best.turning):
+            if self._follow_from(invasion, x, across, lean):
+                return True
+            start = problem.correct(x, across)
+            if start and (best is None or abs(start.turning) > abs(best.turning)):
                 best = start
         return best is not None and self._follow_from(invasion, best.x, best.tangent)
 
-    def _follow_from(self, invasion: Invasion, x: np.ndarray, across: np.ndarray) -> bool:
+    def _follow_from(
+        self, invasion: Invasion, x: np.ndarray, across: np.ndarray, lean: float | None = None
+    ) -> bool:
         problem, first = self.problem, self.problem.track.count
         if traced := trace_from_junction(
-            problem.linearisation, problem.track, invasion.x, x, across
+            problem.linearisation, problem.track, invasion.x, x, across, lean
         ):
             self._add(traced, first)
         return traced is not None

@@ -1,17 +1,16 @@
-"""What the disease-free branch says, as an `R0Result`."""
+"""What the disease-free branch says, as the fields of an `R0Result`."""
 
 from typing import Any
 
 from continuation.model.model import Model
-from continuation.results.threshold import R0Result
 from continuation.solving.threshold.branch import DiseaseFreeBranch
 from continuation.solving.threshold.outbreaks import own_outbreak
 
 
-def threshold_result(model: Model, dfe_branch: DiseaseFreeBranch, **more: Any) -> R0Result:
+def threshold_fields(model: Model, dfe_branch: DiseaseFreeBranch) -> dict[str, Any]:
     """Return R0 and its threshold, without the numbers that take a search or a time course."""
     principal, problem, x = dfe_branch.principal, dfe_branch.problem, dfe_branch.disease_free
-    return R0Result(
+    return dict(
         model=model,
         vary=problem.vary,
         state=dfe_branch.state,
@@ -26,11 +25,10 @@ def threshold_result(model: Model, dfe_branch: DiseaseFreeBranch, **more: Any) -
         a=principal.a if principal else None,
         b=principal.b if principal else None,
         **problem.remarks(),
-        **more,
     )
 
 
-def full_result(model: Model, dfe_branch: DiseaseFreeBranch) -> R0Result:
+def r0_fields(model: Model, dfe_branch: DiseaseFreeBranch) -> dict[str, Any]:
     """Return the threshold, with each strain's numbers, an outbreak's or the seasons'."""
     outbreak = vars(own_outbreak(dfe_branch)) if dfe_branch.continuum else {}
-    return threshold_result(model, dfe_branch, **outbreak | dfe_branch.own_fields())
+    return threshold_fields(model, dfe_branch) | outbreak | dfe_branch.own_fields()

@@ -12,7 +12,7 @@ import continuation as ct
 from continuation.compiler.elementary import exp, log
 from continuation.compiler.lanes import blocks
 from continuation.compiler.memory import zeros
-from continuation.engine.linear.unrolled import MAX_STATES
+from continuation.engine.linear.unrolled import FEW_STATES, FINE_STEP
 from continuation.engine.workspace import MAX_DENSE
 
 
@@ -66,11 +66,17 @@ def waning(states, deaths):
 
 
 @pytest.mark.parametrize("deaths", [0, 0.0001])
-@pytest.mark.parametrize("states", [3, 7, 8, MAX_STATES, MAX_STATES + 1, MAX_DENSE + 2])
-def test_stability_is_that_of_the_eigenvalues_at_every_point(states, deaths):
+@pytest.mark.parametrize(
+    ("states", "max_step"),
+    [
+        *((states, 0.1) for states in (3, 7, 8, 9, FEW_STATES, FEW_STATES + 1, MAX_DENSE + 2)),
+        *((states, FINE_STEP) for states in (16, 17)),
+    ],
+)
+def test_stability_is_that_of_the_eigenvalues_at_every_point(states, max_step, deaths):
     model, jacobian = waning(states, deaths)
     # So wide a window holds the stretch on which one eigenvalue runs away from the others.
-    result = ct.diagram(model, r0_range=(0.5, 1e4), cycles=False)
+    result = ct.diagram(model, r0_range=(0.5, 1e4), max_step=max_step, cycles=False)
     (branch,) = endemic(result)
     growth = []
     for point in zip(branch.parameter, branch["S"], branch["I"], strict=True):
