@@ -1,8 +1,10 @@
 """The equations near one point, in local scale, for work on extended systems in NumPy."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple, Self
 
@@ -26,7 +28,7 @@ def multilinear(form: Form, directions: Sequence[np.ndarray]) -> np.ndarray:
     result: Any = 0.0
     for choice in product(*parts):
         weights, vectors = zip(*choice, strict=True)
-        result = result + np.prod(weights) * form(*vectors)
+        result = result + math.prod(weights) * form(*vectors)
     return np.asarray(result)
 
 
@@ -108,7 +110,7 @@ class LocalSystem(ABC):
 
     def expand(self, u: np.ndarray) -> np.ndarray:
         """Return a direction in u, with or without the parameter, as one in x."""
-        full = np.zeros(len(self._origin))
+        full = np.zeros(len(self._origin), np.result_type(u, float))
         full[self._coordinates[: len(u)]] = self.scale[: len(u)] * u
         return full
 
@@ -120,9 +122,7 @@ class LocalSystem(ABC):
 
     def form(self, *directions: np.ndarray) -> np.ndarray:
         """Return the second or third derivative of the rates along real or complex directions."""
-        value = multilinear(
-            lambda *real: self._form(self.x, *map(self.expand, real))[0], directions
-        )
+        value = multilinear(partial(self._form, self.x), [*map(self.expand, directions)])[0]
         return value[self.states] / self.scale[:-1]
 
     def form_sizes(self, direction: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
-from itertools import islice, takewhile
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from continuation import tolerances
 from continuation.compiler.jit import run_kernel
 from continuation.compiler.lanes import LANES
+from continuation.solving.compiled.scaled_rates import DEEPEST, Scaling, scaled_rates
 from continuation.solving.conservation import on_totals
 from continuation.solving.orbits.samples import Samples
 from continuation.solving.orbits.solution import Solution
@@ -20,9 +21,9 @@ from continuation.solving.trajectories.stepping import FOREVER, quietly, steps
 from continuation.structure.delays import after_constant_past, passages
 
 _FIRST_STEPS, _MOST_STEPS = 500, 16_000
-# In logarithms: an amount this far below its start is held there, and has run away this far above.
-_DEEPEST, _HIGHEST = 300.0, 60.0
-_RUNAWAY, _DYING = 1e9, 30.0
+# A run has left for good at this logarithm of an amount, or at this size of another state.
+_HIGHEST, _RUNAWAY = 60.0, 1e9
+_DYING = 30.0
 # A run repeats if it returns within this share of its range, in at most so many loops.
 _RETURN, _MOST_LOOPS = 0.05, 16
 _MOST_INTERVALS, _STRIDES = 256, 4
@@ -100,32 +101,47 @@ class Run:
         self._logarithmic = amounts_of(problem) & (start > 0.0)
         self._logarithmic[passages(problem.delays) if problem.delays else []] = False
         self._scale = np.where(self._logarithmic, start, np.abs(start) + np.abs(start).max() * 1e-2)
-        self._x = problem.at(problem.initial, problem.value)
+        self._scaling = Scaling(
+            system=problem.system,
+            kernel=problem.kernels.rates,
+            logarithmic=self._logarithmic,
+            scale=self._scale,
+            sign=sign,
+            x=problem.at(problem.initial, problem.value),
+        )
+        self._bounds = [
+            (-np.inf, _HIGHEST) if x else (-_RUNAWAY, _RUNAWAY) for x in self._logarithmic
+        ]
         self._first = np.where(self._logarithmic, 0.0, start / self._scale)
         lags = problem.delays.lengths(problem.values) if problem.delays else []
         self._history = History(self._first, lags) if lags else None
 
     def _states(self, u: np.ndarray) -> np.ndarray:
-        amounts = np.exp(np.minimum(np.maximum(u, -_DEEPEST), _DEEPEST))
+        amounts = np.exp(np.minimum(np.maximum(u, -DEEPEST), DEEPEST))
         return self._scale * np.where(self._logarithmic, amounts, u)
 
     def _rates(self, time: float, u: np.ndarray) -> np.ndarray:
-        if self._history and (kernels := self._problem.kernels.delayed):
-            system, rates = self._problem.system, np.zeros(len(kernels.roots))
-            system.parameters[system.varied] = self._problem.value
-            past = self._states(self._history.states(time, u))
-            run_kernel(kernels.rates, past.ravel(), system.parameters, system.direction, rates)
-            states, rates = past[0], rates[: len(u)]
-        else:
-            self._x[:-1] = states = self._states(u)
-            rates = self._sign * self._problem.linearisation.rates(self._x)
-        return rates / np.where(self._logarithmic, states, self._scale)
+        scaled_rates(self._scaling, u, rates := np.empty(len(u)))
+        return rates
 
-    def _goes_on(self, solver: Any) -> bool:
-        if self._history:
-            self._history.remember(solver)
-        is_bounded = np.where(self._logarithmic, solver.y < _HIGHEST, np.abs(solver.y) < _RUNAWAY)
-        return solver.status == "running" and bool(is_bounded.all())
+    def _delayed_rates(self, time: float, u: np.ndarray) -> np.ndarray:
+        system, kernels = self._problem.system, self._problem.kernels.delayed
+        assert self._history is not None and kernels is not None
+        system.parameters[system.varied] = self._problem.value
+        past, rates = self._states(self._history.states(time, u)), np.zeros(len(kernels.roots))
+        run_kernel(kernels.rates, past.ravel(), system.parameters, system.direction, rates)
+        return rates[: len(u)] / np.where(self._logarithmic, past[0], self._scale)
+
+    def _rows(self, run: Iterator[Any]) -> Iterator[list[float]]:
+        """Yield the time and the coordinates after each step, for as long as they are bounded."""
+        for solver in run:
+            if self._history:
+                self._history.remember(solver)
+            u = solver.y.tolist()
+            is_bounded = all(low < x < high for x, (low, high) in zip(u, self._bounds, strict=True))
+            if not (is_bounded and solver.status == "running"):
+                return
+            yield [solver.t, *u]
 
     def fate(self, accepts: Callable[[Samples], bool]) -> Fate:
         """Integrate until the run settles or repeats, and return its fate.
@@ -133,7 +149,7 @@ class Run:
         Each guess at an orbit is offered to `accepts`, until it says that the run ends there.
         """
         run = steps(
-            self._rates,
+            self._delayed_rates if self._history else self._rates,
             self._first,
             FOREVER,
             "LSODA",
@@ -144,8 +160,7 @@ class Run:
         count, widths = _FIRST_STEPS, [np.inf]
         while count <= _MOST_STEPS // 2:
             with quietly():
-                stretch = islice(takewhile(self._goes_on, run), count)
-                rows = np.array([[solver.t, *solver.y] for solver in stretch])
+                rows = np.array([*islice(self._rows(run), count)])
             if len(rows) < count:
                 return Fate.SETTLED
             time, u = rows[:, 0], rows[:, 1:]
