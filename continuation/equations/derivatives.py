@@ -45,7 +45,7 @@ def corners(roots: Sequence[Node]) -> list[Node]:
 
 def chain_rule(node: Node, changes: Sequence[Node]) -> Node:
     """The change in `node`, from the changes in its arguments."""
-    if all(change is ZERO for change in changes) or node.op in ("step", "floor"):
+    if changes.count(ZERO) == len(changes) or node.op in ("step", "floor"):
         return ZERO
     op, x, y, dx, dy = node.op, node.args[0], node.args[-1], changes[0], changes[-1]
     if op in ("add", "sub", "neg"):

@@ -57,10 +57,12 @@ def _section(
     depths: list[int] = []
     steps: list[int] = []
     for node in nodes:
-        args = [number[arg] for arg in node.args]
-        if args:
-            depths.append(1 + max([depths[k] for k in args]))
-            steps += (_CODES[instruction_of(node)], *args, 0, 0)[: 1 + _MOST_OPERANDS]
+        if args := node.args:
+            # An operation ignores the operands that it has no use for.
+            first, last = number[args[0]], number[args[-1]]
+            second = number[args[1]] if len(args) == _MOST_OPERANDS else last
+            depths.append(1 + max(depths[first], depths[second], depths[last]))
+            steps += _CODES[instruction_of(node)], first, second, last
             continue
         depths.append(0)
         steps += _CODES[node.op], len(constants) if node.op == CONSTANT else node.index, 0, 0
