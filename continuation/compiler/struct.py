@@ -96,7 +96,7 @@ def numba_type(hint: Any) -> Any:
 
 def _number(word: int, kind: type) -> property:
     def write_float(struct: Struct, value: Any) -> None:
-        struct._floats[word] = float(value)  # type: ignore[call-overload]
+        struct._floats[word] = float(value)
 
     def write(struct: Struct, value: Any) -> None:
         struct._words[word] = kind(value)

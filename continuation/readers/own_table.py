@@ -10,7 +10,7 @@ from continuation.advice import option
 from continuation.errors import InputError, abridged
 from continuation.readers.fields import Parameter
 from continuation.readers.maths.notation.names import matching
-from continuation.readers.reading import Reading
+from continuation.readers.reading import MISSING, Reading
 from continuation.readers.spreadsheet import Sheet, is_numeric
 from continuation.readers.tables.layout import gives_values
 from continuation.readers.tables.parameters import read_table
@@ -25,12 +25,16 @@ def with_own_table(reading: Reading, path: Path, text: str, given: Collection[st
     if not _TABLE.search(text):
         return reading
     parameters = dict(reading.description.parameters)
+    naming: list[Sheet] = []
     try:
-        if not all(_holds_values(each, parameters) for each in sheets(path, lambda _: 0)):
-            return reading
+        naming = [each for each in sheets(path, lambda _: 0) if _gives_numbers(each, parameters)]
+        if not all(map(_is_of_values, naming)):
+            raise InputError("it gives the parameters numbers that are not headed as values")
         table = read_table(path, dict.fromkeys(parameters, Parameter(math.nan)), may_skip=True)
-    except InputError:
-        return reading
+    except InputError as error:
+        is_missed = any(parameters[name] == MISSING for name in parameters.keys() - {*given})
+        why = f"The file's table is not used: {str(error).removeprefix(f'{path}, ')}."
+        return replace(reading, notes=[*reading.notes, why]) if naming and is_missed else reading
     # Among several systems, a table that is mostly of other names is another's.
     if reading.systems > 1 and table.rows_left_out > len(table.parameters):
         return reading
@@ -57,13 +61,16 @@ def with_own_table(reading: Reading, path: Path, text: str, given: Collection[st
     )
 
 
-def _holds_values(sheet: Sheet, parameters: Collection[str]) -> bool:
-    """Return False for a table that gives parameters other numbers, such as their sensitivities."""
-    rows = [[*map(unmarked, row.cells)] for row in sheet.rows]
-    has_numbers = any(
+def _gives_numbers(sheet: Sheet, parameters: Collection[str]) -> bool:
+    rows = ([*map(unmarked, row.cells)] for row in sheet.rows)
+    return any(
         any(map(is_numeric, row)) and any(cell and matching(cell, parameters) for cell in row)
         for row in rows
     )
-    headings = [cell for row in rows[:2] if not any(map(is_numeric, row)) for cell in row]
-    is_of_values = any(map(gives_values, headings)) and not any(map(_RESULTS.search, headings))
-    return is_of_values or not has_numbers
+
+
+def _is_of_values(sheet: Sheet) -> bool:
+    """Return False for a table of other numbers, such as sensitivities."""
+    rows = ([*map(unmarked, row.cells)] for row in sheet.rows[:2])
+    headings = [cell for row in rows if not any(map(is_numeric, row)) for cell in row]
+    return any(map(gives_values, headings)) and not any(map(_RESULTS.search, headings))

@@ -36,6 +36,8 @@ class Reading:
     systems: int = 1
     # The given values that have been built into the equations.
     settled: Sequence[str] = ()
+    # The states whose initial values could not be read.
+    unset: Sequence[str] = ()
 
 
 def usable_initial(
@@ -52,7 +54,7 @@ def usable_initial(
         return dict(known), []
     note = f"The file gives no initial value that can be read for {abridged(lacking)}"
     if names:
-        return dict(known), [f"{note}."]
+        return dict(known), [f"{note}, so 0 is taken."]
     return {}, [f"{note}, so its others wait until you give {option('load_initial', lacking[0])}."]
 
 

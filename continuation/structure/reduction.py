@@ -97,7 +97,8 @@ class Reduction:
                 yield note(
                     Code.IN_FRACTIONS,
                     f"The total {total} has no size to settle at, so "
-                    f"{abridged([names[i] for i in each.states])} are given as fractions of it.",
+                    f"{abridged([names[i] for i in each.states])} are given as fractions of it. "
+                    "R0 is their threshold, in which growth dilutes infection.",
                 )
             else:
                 (value,) = self.reading.vector_field.text_of([each.total])

@@ -237,6 +237,7 @@ def test_an_r0_of_0_for_want_of_hosts_is_explained():
     found = ct.r0(epidemic(equations, {"beta": 1, "g": 0.1, "m": 0.01}).with_initial(S=99))
     assert found.r0 == 0
     assert any("S falls to 0, and that is why R0 is 0" in each for each in found.notes)
+    assert any("a case causes 900 others" in each for each in found.notes)
 
 
 @pytest.mark.parametrize(

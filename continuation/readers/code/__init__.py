@@ -62,7 +62,8 @@ def _systems(
             return looping, stepped
     if too_much and not systems:
         raise too_much
-    systems = systems or find_timeless(run, body)
+    if not (run.solved or _any_is_read(systems)):
+        systems = find_timeless(run, body) or systems
     if not systems and (files := sorted({each.file for each in run.closures.values()} - {""})):
         run = Evaluator(language, request.folder, settings)
         systems = find_systems(run, body, in_other_files=True)
@@ -90,12 +91,12 @@ def read_code(language: Language, text: str, request: Request) -> Reading:
     return first
 
 
-def _lacks(reading: Reading, request: Request) -> tuple[int, bool]:
-    """Return how many parameters have no value, and whether the initial values are lacking."""
+def _lacks(reading: Reading, request: Request) -> tuple[int, int]:
+    """Return how many parameters, and how many states, have no value."""
     model, given = reading.description, [*map(plain, request.given)]
     missing = [name for name, value in model.parameters.items() if value == MISSING]
     found = {matching(name, missing) for name in (*given, *request.given)}
-    return len({*missing} - found), not model.initial
+    return len({*missing} - found), len(reading.unset)
 
 
 def _with_settings(run: Evaluator, used: list[Node], reading: Reading) -> Reading:

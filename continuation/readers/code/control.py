@@ -13,7 +13,16 @@ from continuation.readers.code.machine import ABSENT, Journal, Machine
 from continuation.readers.code.settings import Settings
 from continuation.readers.code.standard.library import truth_of
 from continuation.readers.code.syntax import Body, If, Jump, Loop, Syntax, Try
-from continuation.readers.code.values import Builtin, Closure, Input, Unknown, Unreadable, Value
+from continuation.readers.code.values import (
+    Builtin,
+    Closure,
+    Input,
+    Items,
+    Unknown,
+    Unreadable,
+    Value,
+    real,
+)
 
 MAX_TURNS = 10_000
 # A loop of the script that takes more is a simulation or a fit, and is given up.
@@ -166,6 +175,9 @@ class Control(Machine, metaclass=ABCMeta):
     def attempt(self, node: Try) -> None:
         """Anything unknown in the body may have been an error, after which the handler runs."""
         doubts, ending = self.doubts, None
+        # As where values are taken from a fit's parameters, or else from a tuple.
+        held = (self.find(name) for name in syntax.mentioned((*node.body, *node.handler)))
+        is_steady = self.is_inside and all(map(self._is_steady, held))
         with self.recording() as journal:
             try:
                 self.block(node.body)
@@ -177,7 +189,8 @@ class Control(Machine, metaclass=ABCMeta):
             return
         if self.doubts > doubts:
             self.line = node.line
-            problem = self.unknown("it depends on whether this `try` fails, which is not known")
+            why = "it depends on whether this `try` fails, which is not known"
+            problem = self.unknown(why, is_steady=is_steady)
             if self.is_inside and (has_failed or syntax.returns(node.handler)):
                 raise Leave("stop", (ending and has_failed and ending.value) or problem)
             # What is imported is known by its name, whether or not it is installed.
@@ -189,6 +202,14 @@ class Control(Machine, metaclass=ABCMeta):
                 self.set(name, value)
         if ending and not has_failed:
             raise ending
+
+    def _is_steady(self, value: Value) -> bool:
+        """Return whether a variable's value surely holds neither a state nor time."""
+        if isinstance(value := real(value), Node):
+            return not self.ledger.varies(value)
+        if isinstance(value := self.current(value), Items):
+            return all(map(self._is_steady, value.values))
+        return value is ABSENT or isinstance(value, Input)
 
     def _turn(self, body: Body) -> bool:
         try:

@@ -18,16 +18,27 @@ from continuation.readers.reading import MISSING, Reading, usable_initial
 
 
 def describe(ledger: Ledger, rates: Rates, given: Collection[str]) -> Reading:
-    """A value that the user gives may lie behind a number that the script has worked out."""
-    reading = _Parts(ledger, rates, given, ()).reading()
+    """A value that the user gives is a parameter's, if there is one of its name.
+
+    Or else it replaces a formula, or lies behind a number that the script has worked out.
+    """
+    reading = _Parts(ledger, rates, given, (), ()).reading()
+    if not (replacing := {*given} - {*reading.description.parameters}):
+        return reading
+    reading = _Parts(ledger, rates, given, replacing, ()).reading()
     model = reading.description
-    behind = {*given} - {*model.parameters, *(model.definitions or ())}
-    return _Parts(ledger, rates, given, behind).reading() if behind else reading
+    behind = replacing - {*model.parameters, *(model.definitions or ())}
+    return _Parts(ledger, rates, given, replacing, behind).reading() if behind else reading
 
 
 class _Parts:
     def __init__(
-        self, ledger: Ledger, rates: Rates, given: Collection[str], behind: Collection[str]
+        self,
+        ledger: Ledger,
+        rates: Rates,
+        given: Collection[str],
+        replacing: Collection[str],
+        behind: Collection[str],
     ) -> None:
         self.ledger, self.rates, self.quantities = ledger, rates, ledger.quantities
         self.given = given
@@ -40,7 +51,7 @@ class _Parts:
         self.bodies = {leaf: self.quantities[leaf].body for leaf in reached}
         self.names = {leaf: self._name(leaf) for leaf in reached}
         self.notes: list[str] = []
-        self._cut_off_the_script(behind)
+        self._cut_off_the_script(replacing, behind)
         self._merge_aliases()
 
     def _derivative(self, node: Node, label: str) -> Node:
@@ -83,7 +94,7 @@ class _Parts:
                 live.update(self._leaves([body]))
         return [leaf for leaf in self.bodies if leaf in live]
 
-    def _cut_off_the_script(self, behind: Collection[str]) -> None:
+    def _cut_off_the_script(self, replacing: Collection[str], behind: Collection[str]) -> None:
         """A number from the script is a parameter, unless it is made of other parameters alone."""
         inside = [b for leaf, b in self.bodies.items() if b and self.quantities[leaf].is_inside]
         taken = set(self._leaves([*self.roots, *inside]))
@@ -99,7 +110,7 @@ class _Parts:
             quantity, value = self.quantities[leaf], self.ledger.resolved(leaf)
             if body is None or body.op == "constant" or leaf in following:
                 continue
-            is_given = self.names[leaf] in self.given and body not in self.quantities
+            is_given = self.names[leaf] in replacing and body not in self.quantities
             if is_given and not quantity.is_spent and not self.ledger.varies(leaf):
                 self.bodies[leaf] = value if value.op == "constant" else None
             elif leaf in taken and not quantity.is_inside and value.op == "constant":
@@ -132,7 +143,9 @@ class _Parts:
         spellings = Counter(self.names[leaf] for leaf in live)
         numbers = [leaf for leaf in live if self._is_number(leaf, spellings)]
         taken = set(states)
-        names = dict(zip(numbers, _distinct([self.names[n] for n in numbers], taken), strict=True))
+        # Of two numbers with one name, the one that the user is to give keeps it.
+        ranked = sorted(numbers, key=lambda leaf: self.quantities[leaf].source is None)
+        names = dict(zip(ranked, _distinct([self.names[n] for n in ranked], taken), strict=True))
         # A name that is set several times stands for its last formula; the others are written out.
         written: dict[Node, Node] = {}
         formulas: dict[Node, Node] = {}
@@ -189,7 +202,7 @@ class _Parts:
             initial=initial,
             past=self.rates.past or past_of(self._guards(), self._before_start),
         )
-        return Reading(description, notes + lacking, reasons, functions=functions)
+        return Reading(description, notes + lacking, reasons, functions=functions, unset=unknown)
 
     def _guards(self) -> list[Guard]:
         ledger, guards = self.ledger, self.rates.guards

@@ -260,8 +260,10 @@ class Evaluator(Control):
     def element(self, target: Value, arguments: Sequence[s.Argument], picks_one: bool) -> Value:
         target = self._to_be_indexed(target)
         indices = self._indices(target, arguments)
-        if not picks_one and (steady := at_a_time(self, target, indices)):
-            return steady
+        if not picks_one and (
+            value := at_a_time(self, target, indices, cuts=self.language.is_lazy)
+        ):
+            return value
         return self.guarded("indexing", self.language.element, target, indices, picks_one)
 
     def assign(self, target: s.Syntax, value: Value, *, is_outer: bool = False) -> None:

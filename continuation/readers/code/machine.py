@@ -79,6 +79,10 @@ class Machine:
         self.start, self.guards = 0.0, list[Guard]()
         # Each state's names, with whether the code gave that name to it alone.
         self.state_names: dict[Node, tuple[str, bool]] = {}
+        # Whether the rates have asked how many states there are.
+        self.counts_states = False
+        # The functions of time that are asked for as constants.
+        self.forcings: dict[str, Input] = {}
         self._journals: list[Journal] = []
         self._missing: dict[tuple[str, str], Input] = {}
 
@@ -253,6 +257,7 @@ class Machine:
 
     def count(self, size: int, data: NDArray[Any]) -> Node | Discrete:
         """Return a size of `data`, which holds only if its unknown values are single numbers."""
+        self.counts_states |= self.is_inside and [*data.flat] == self.states
         return self.presuming(integer(size), self.ledger.unsized([*map(real, data.flat)]))
 
     @contextmanager

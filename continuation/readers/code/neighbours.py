@@ -22,6 +22,7 @@ MAX_TABLE_BYTES = 200_000
 _CODE = (".r", ".m", ".py")
 _R = (".r", ".rmd", ".qmd")
 _TABLES = (".csv", ".tsv", ".txt", ".dat")
+RECORDS = (".json", ".yaml", ".yml")
 _ABSOLUTE = re.compile(r"~|[\\/]|[A-Za-z]:")
 _MARKS_OF_A_PROJECT = ("pyproject.toml", "setup.py", ".git")
 
@@ -133,13 +134,12 @@ class Neighbours:
         """Return those of all the files that have been parsed."""
         return tuple(each for body in self._bodies.values() for each in body or ())
 
-    def table(self, name: Value) -> str:
+    def table(self, name: Value, endings: tuple[str, ...] = _TABLES) -> str:
         if not isinstance(name, str):
             raise refuse(name, "a file's name")
-        if (path := self.path(name, _TABLES)) is None:
-            raise Unreadable(
-                f"{quoted(name)} is not a text table in the script's folder or project"
-            )
+        if (path := self.path(name, endings)) is None:
+            kind = "a text table" if endings == _TABLES else "a file of JSON or YAML"
+            raise Unreadable(f"{quoted(name)} is not {kind} in the script's folder or project")
         if path.stat().st_size > MAX_TABLE_BYTES:
             raise Unreadable(f"{quoted(name)} is too large for a table of a model's values")
         text = read_text(path, keeps_prose=False)

@@ -32,7 +32,7 @@ from continuation.readers.formulas import TIME
 _MOST_STATES_TRIED = 64
 _OF_START = re.compile(r"(?i)^(init|start|state|[xyu][._]?(0|ini|start))")
 _OF_STATE = re.compile(
-    r"d[_.]?(.+?)[_.]?dt(\w*)|(?:d|delta|dot|diff)[_.](.+)|(.+?)[_.]?(?:dot|prime)|d(.+)"
+    r"d[_.]?(.+?)[_.]?dt(\w*)|(?:d|delta|dot|diff|rhs|der|deriv)[_.](.+)|(.+?)[_.]?(?:dot|prime)|d(.+)"
 )
 
 
@@ -203,11 +203,12 @@ def _confirmed(run: Evaluator, solve: Solve, rates: Rates) -> Rates | Unknown:
         )
     for more in (count + 1, 2 * count):
         other = _attempt(run, solve, more, (), is_open=True)
-        if (
-            isinstance(other, Rates)
-            and len(other.nodes) == more
-            and run.ledger.resolved(other.nodes[-1]).has_state
-        ):
+        if isinstance(other, Rates):
+            fits = len(other.nodes) == more and run.ledger.resolved(other.nodes[-1]).has_state
+        else:
+            # It may fail only for want of a matrix, which one group can do without.
+            fits = run.counts_states and more == 2 * count
+        if fits:
             run.line = line
             return run.unknown(
                 "the function takes any number of states; add the initial values and the call of "
@@ -221,7 +222,7 @@ def _attempt(
 ) -> Rates | Unknown:
     states = [graph.variable(graph.STATE, k) for k in range(count)]
     outer_notes, run.notes, run.state_names = run.notes, {}, {}
-    run.states, run.guards = states, []
+    run.states, run.guards, run.counts_states = states, [], False
     try:
         with run.recording() as journal, run.inside():
             vector = run.language.state_vector(objects(states), names, is_open)

@@ -74,7 +74,7 @@ def find_systems(
     try:
         if in_other_files:
             functions = _with_those_of_other_files(run, functions)
-        _drive_uncalled(run, drivers := _drivers(run, functions, run.language.solvers))
+        _drive_uncalled(run, drivers := _drivers(run, functions, run.language.solvers), body)
         # A caller that lacks values must not hide the defaults of the function that it calls.
         for function in drivers:
             has_defaults = any(each.value for each in function.parameters)
@@ -95,7 +95,11 @@ def find_systems(
     failed = [system for system in tried.values() if isinstance(system.rates, Unknown)]
     # A solver that is handed something unknown may well be handed one of the others.
     systems = known + likely or [*solved.values()] or failed * (not in_other_files)
-    return systems if in_other_files else sorted(systems, key=lambda each: each.line)
+    if in_other_files:
+        return systems
+    # A model that is only brought in, as for a comparison, follows the file's own.
+    brought = [each for key, each in solved.items() if key not in functions]
+    return sorted(systems, key=lambda each: (any(each is b for b in brought), each.line))
 
 
 def _with_those_of_other_files(run: Evaluator, own: list[s.Function]) -> list[s.Function]:
@@ -248,10 +252,19 @@ def _innermost(run: Evaluator, function: object) -> object:
     return function.function
 
 
-def _drive_uncalled(run: Evaluator, drivers: list[s.Function]) -> None:
+def _drive_uncalled(run: Evaluator, drivers: list[s.Function], body: s.Body = ()) -> None:
+    """One that the script's `body` never names gets the script's values of its arguments' names."""
+    uses = s.mentioned(_without_definitions(body))
     for function in drivers:
         if function not in run.called and function in run.closures:
-            _drive(run, run.closures[function])
+            closure = run.closures[function]
+            is_idle = bool(body) and _is_global(run, closure) and function.name not in uses
+            _drive(run, closure, _namesakes(run, function, 0) if is_idle else ())
+
+
+def _is_global(run: Evaluator, closure: Closure) -> bool:
+    name = closure.function.name
+    return any(run.top.variables.get(each) is closure for each in (name, f"@{name}"))
 
 
 def _drivers(
@@ -288,9 +301,14 @@ def _with_self(run: Evaluator, closure: Closure) -> Closure:
     return closure
 
 
-def _drive(run: Evaluator, closure: Closure) -> None:
+def _drive(run: Evaluator, closure: Closure, namesakes: Pairs = ()) -> None:
     try:
-        run.call(_with_self(run, closure), (), fills_in=True)
+        solved = run.solved
+        run.call(_with_self(run, closure), namesakes, fills_in=True)
+        if namesakes and run.solved > solved:
+            names = abridged([name for name, _ in namesakes])
+            note = f"Nothing calls `{closure.function.name}`, so it gets the script's own {names}."
+            run.neighbours.notes[note] = None
     except (Leave, Unreadable):
         return
 
@@ -317,9 +335,9 @@ def _without_definitions(body: s.Body) -> s.Body:
     return tuple(v if isinstance(v, s.Function) else e for e, v in zip(body, values, strict=True))
 
 
-def _namesakes(run: Evaluator, function: s.Function) -> Pairs:
-    """Return the script's values that have the names of a function's further arguments."""
-    names = (each.name for each in function.parameters[2:] if each.value is None)
+def _namesakes(run: Evaluator, function: s.Function, first: int = 2) -> Pairs:
+    """Return the script's values that have the names of a function's arguments from the `first`."""
+    names = (each.name for each in function.parameters[first:] if each.value is None)
     held = ((name, run.current(run.top.variables.get(name))) for name in names)
     return [pair for pair in held if isinstance(pair[1], Node | Discrete | Array | Items)]
 
@@ -335,10 +353,8 @@ def _unsolved(run: Evaluator, function: s.Function, uses: Collection[str]) -> Co
         why = f"`{name}` holds delayed states, but their lags are not known; add the solver's call"
         return CodedSystem(function.line, run.unknown(why))
     # A call that is not followed may give other values.
-    is_global = any(
-        run.top.variables.get(n) is closure for n in (function.name, f"@{function.name}")
-    )
-    extra = _namesakes(run, function) if is_global and function.name not in uses else ()
+    is_idle = _is_global(run, closure) and function.name not in uses
+    extra = _namesakes(run, function) if is_idle else ()
     solve = Solve(_with_self(run, closure), Input("y"), None, extra, is_time_first)
     names = abridged([name for name, _ in extra]) if extra else ""
     note = f"Nothing calls the function, so it is given the script's own {names}." * bool(extra)

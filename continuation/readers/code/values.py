@@ -14,6 +14,7 @@ from continuation.errors import InputError
 from continuation.readers.code.syntax import Function
 
 MAX_ELEMENTS = 20_000
+_NOT_GIVEN = "and the file does not give it"
 
 # A Node, a str, None, a slice, or one of the classes below.
 Value = Any
@@ -306,6 +307,9 @@ def refuse(value: Value, wanted: str) -> Unreadable:
     if isinstance(value, Unknown):
         return Unreadable(value)
     if isinstance(value, Input):
+        # A value that is built up in many steps would repeat its cause at each.
+        if value.reason.count(_NOT_GIVEN) > 1:
+            return Unreadable(Unknown(value.reason))
         why = f" ({value.reason})" * bool(value.reason)
-        return Unreadable(f"`{value.name}` must be {wanted}, and the file does not give it{why}")
+        return Unreadable(f"`{value.name}` must be {wanted}, {_NOT_GIVEN}{why}")
     return Unreadable(f"{kind_of(value)} is used where {wanted} is needed")

@@ -1,5 +1,6 @@
 """A model from printed equations: LaTeX, or plain text as it is pasted from a PDF."""
 
+import math
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -82,8 +83,9 @@ def read_printed(text: str, request: Request, kind: str) -> Reading:
         raise InputError(problem)
     position, notes = choose_system([each.line for each in systems], request)
     foreign = values_of_other_models(systems, systems[position], clauses)
+    stop = min((each.line for each in systems[position + 1 :]), default=math.inf)
     try:
-        reading = Composer(systems[position], clauses, request.given, foreign).reading()
+        reading = Composer(systems[position], clauses, request.given, foreign, stop).reading()
     except InputError as error:
         raise among_systems(error, len(systems)) from None
     # An equation elsewhere for what is a parameter here may have been meant as part of the system.

@@ -1,5 +1,6 @@
 """From a system of printed equations, and what its document says of their names, to a model."""
 
+import math
 import re
 from collections.abc import Collection
 from contextlib import suppress
@@ -21,6 +22,7 @@ from continuation.readers.maths.notation.words import is_description
 from continuation.readers.maths.pasted import is_whole_paper
 from continuation.readers.maths.prose import IN_ONE_CASE, Prose
 from continuation.readers.maths.restated import common_formula, written_out
+from continuation.readers.maths.starts import initial_clauses
 from continuation.readers.maths.superscripts import labelled_names, refuse_merged_names
 from continuation.readers.maths.systems import System
 from continuation.readers.reading import MISSING, Reading, usable_initial
@@ -32,7 +34,7 @@ _UNCLEAR = Printed()
 class Composer:
     """`elsewhere` holds the document's clauses, and `given` the names with a value from outside.
 
-    `foreign` holds the lines that give the values of another model.
+    `foreign` holds the lines that give the values of another model. The next one starts at `stop`.
     """
 
     def __init__(
@@ -41,9 +43,11 @@ class Composer:
         elsewhere: list[Clause],
         given: Collection[str],
         foreign: Collection[int],
+        stop: float = math.inf,
     ) -> None:
         system = replace(system, rates=written_out(system.rates))
         self.system, self.assembly = system, Assembly()
+        self.elsewhere, self.stop = elsewhere, stop
         self.is_latex = any("‹" in each.text for each in system.rates.values())
         self.is_paper = self.is_latex or is_whole_paper(elsewhere)
         names = {*given, *(each.name for each in elsewhere)}
@@ -118,6 +122,7 @@ class Composer:
         for name, clause in self.system.rates.items():
             self.assembly.rates[name] = source = self._source(clause)
             pending += names_in(source.formula)
+        used = {*pending}
         pending += [
             each.name
             for each in self.system.beside
@@ -127,7 +132,8 @@ class Composer:
         for name in pending:
             if name not in seen:
                 seen.add(name)
-                pending += self._define(name)
+                pending += (inputs := self._define(name))
+                used.update(inputs)
         description = self.assembly.description()
         parameters: dict[str, Parameter | str] = {}
         for name, each in description.parameters.items():
@@ -136,16 +142,22 @@ class Composer:
             parameters[name] = (
                 MISSING if name in self.reasons else replace(each, range=said.range, unit=said.unit)
             )
+        starts = initial_clauses(self.system, self.elsewhere, used | self.given, self.stop)
         known = self._initial(
-            {n: p.value for n, p in parameters.items() if isinstance(p, Parameter)}
+            starts, {n: p.value for n, p in parameters.items() if isinstance(p, Parameter)}
         )
         if self.assembly.delayed:
             known, past = stated_past(self.system, known, self.assembly.delayed, self._value)
             description = replace(description, past=description.past or past)
-        rates, beside = self.system.rates, self.system.beside
-        stated = (matching(each.name, rates) for each in beside if each.kind == "initial")
-        unknown = [state for state in stated if state and state not in known]
+        unknown = [*dict.fromkeys(each.name for each in starts if each.name not in known)]
         initial, lacking = usable_initial(known, unknown, self.given)
+        lines = {each.name: each.line for each in starts if each.line > self.system.last_line}
+        is_borrowed = not {each.line for each in self.system.beside}.issuperset(lines.values())
+        self.borrowed += [
+            f"{name}(0) = {initial[name]:g} (line {line})"
+            for name, line in lines.items()
+            if is_borrowed and name in initial
+        ]
         products = [
             f"{word} as {'*'.join(names)}" for word, names in self.words.splitter.products.items()
         ]
@@ -257,22 +269,20 @@ class Composer:
             self.reasons[name] = f"line {first.line} {doubts.get(first, IN_ONE_CASE)}"
         return chosen
 
-    def _initial(self, values: dict[str, float]) -> dict[str, float]:
-        """Those beside the equations that are numbers, or made of numbers that are known."""
+    def _initial(self, starts: list[Clause], values: dict[str, float]) -> dict[str, float]:
+        """Return those that are numbers, or made of numbers that are known."""
         initial: dict[str, float] = {}
-        for clause in self.system.beside:
-            state = matching(clause.name, self.system.rates)
-            if clause.kind == "initial" and state:
-                said = self._value(clause)
-                # A share is often 1 less the others, which looks like a range.
-                if clause.is_partial or (said == _UNCLEAR and not re.match(r"1 ?-", clause.text)):
-                    continue
-                with suppress(InputError):
-                    trial = Assembly()
-                    trial.rates[state] = Source(0.0, "")
-                    trial.quantities = {n: Source(v, n) for n, v in values.items()}
-                    trial.quantities[state] = (
-                        Source(said.value, "") if said and said.value else self._source(clause)
-                    )
-                    initial[state] = float(dict(trial.description().initial or {})[state])
+        for clause in starts:
+            state, said = clause.name, self._value(clause)
+            # A share is often 1 less the others, which looks like a range.
+            if clause.is_partial or (said == _UNCLEAR and not re.match(r"1 ?-", clause.text)):
+                continue
+            with suppress(InputError):
+                trial = Assembly()
+                trial.rates[state] = Source(0.0, "")
+                trial.quantities = {n: Source(v, n) for n, v in values.items()}
+                trial.quantities[state] = (
+                    Source(said.value, "") if said and said.value else self._source(clause)
+                )
+                initial[state] = float(dict(trial.description().initial or {})[state])
         return initial

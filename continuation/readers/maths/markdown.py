@@ -76,5 +76,5 @@ def _formula_of(picture: re.Match[str]) -> str:
     formula = " ".join(_PICTURE_STYLE.sub(" ", formula).split())
     line = text[text.rfind("\n", 0, picture.start()) + 1 : picture.start()]
     line += text[picture.end() : picture.end() + 200].partition("\n")[0]
-    sign = "$" if re.search(r"[^\W\d]", re.sub(r"<.*?>|<.*", "", line)) else "$$"
+    sign = "$" if re.search(r"[^\W\d]", re.sub(r"<.*?>|<.*|&\w*(?:;|$)", "", line)) else "$$"
     return f"{sign}{formula or '{}'}{sign} {blank(picture[0])}"

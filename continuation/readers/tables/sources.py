@@ -156,6 +156,7 @@ def unmarked(cell: str) -> str:
     cell = re.sub(r"\\(?:SI|qty)\{([^{}]*)\}\{\\per *\\(day|week|month|year)\}", r"\1 per \2", cell)
     cell = re.sub(r"\\cite\w*(?:\[[^\]]*\])*\{([^{}]*)\}", r"[\1]", cell)
     cell = re.sub(r"\\(?:text(?:bf|it|rm)?|emph|mbox|mathrm|si|unit)\s*\{([^{}]*)\}", r"{\1}", cell)
+    cell = re.sub(r"\\(?:(?:bf|md)series|(?:it|sc|sl)shape|bf|it)\b", "", cell)
     cell = re.sub(r"\\textsuperscript", "^", re.sub(r"\\textsubscript", "_", cell))
     cell = re.sub(r"\\[()]", "$", cell).replace("[", "⟦").replace("]", "⟧").replace("&", r"\&")
     text = bare(linear(cell)).replace("⟦", "[").replace("⟧", "]").replace(r"\sim", "~")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from continuation.advice import table
+from continuation.advice import option, table
 from continuation.diagnostics import Code
 from continuation.equations import graph
 from continuation.errors import InputError, NoDiseaseFreeState, abridged
@@ -75,12 +75,17 @@ class ConstantBranch(DiseaseFreeBranch):
         susceptible = reduction.reading.populations.susceptible - {*reduction.reading.infected}
         places = [k for k, i in enumerate(reduction.kept) if i in susceptible]
         gone = [states[k] for k in places if self.problem.initial[k] and not self.disease_free[k]]
-        if gone:
-            self.problem.note(
-                Code.R0_IS_ZERO,
-                f"Even without infection, {abridged(gone)} falls to 0, and that is why R0 is 0. "
-                "An outbreak may still come first; `simulate` shows it.",
-            )
+        if not gone:
+            return
+        start = self.problem.initial.copy()
+        start[self.problem.infected] = 0.0
+        fate = "falls to 0" if self.stable_states else "rests only at 0"
+        self.problem.note(
+            Code.R0_IS_ZERO,
+            f"Even without infection, {abridged(gone)} {fate}, and that is why R0 is 0. At the "
+            f"initial values a case causes {self.next_generation.number_at(start):.4g} others; "
+            "`simulate` shows what follows.",
+        )
 
     def _hold(self, totals: Totals) -> None:
         problem = self.problem
@@ -99,7 +104,11 @@ class ConstantBranch(DiseaseFreeBranch):
             raise InputError(
                 "initial: this model rests at any population size, so R0 is taken at the initial "
                 "state",
-                advice=f"give the uninfected states' values in {table('initial')}",
+                advice=f"give the uninfected states' values in {table('initial')}, or with "
+                + option(
+                    "load_initial",
+                    problem.model.states[totals.without_infection[0].nonzero()[0][0]],
+                ),
                 code=Code.NO_POPULATION,
             )
 

@@ -64,6 +64,9 @@ PLAIN = [
     matlab("u = 5*ones(10, 1);", "interp1(0:9, u, t)"),
     matlab("u = [2*ones(10, 1), 3*ones(10, 1)];", "sum(interp1(0:9, u, t, 'spline'))"),
     matlab("u = 5*ones(1, 10);", "pchip(0:9, u, t)"),
+    matlab("p = struct([]); p(1).k = 5;", "p(1).k"),
+    r("k <- suppressMessages(5)"),
+    python("A = np.zeros((2, 2))\nnp.fill_diagonal(A, 5)", "A[1, 1] + A[0, 1]"),
     matlab("p.a = 1; p.('k') = 5; names = fieldnames(p); k = p.(names{2});"),
 ]
 CONTROLS = [
@@ -85,11 +88,13 @@ def test_the_value_is_found(write, file):
 @pytest.mark.parametrize(
     "file",
     [
-        python("u = np.array([5, 6])", "np.interp(t, [0, 1], u)"),
+        python("u = np.array([5, 6])", "np.interp(t, [1, 0], u)"),
+        python("u = np.array([5, 6])", "np.interp(y[0], [0, 1], u)"),
+        r("u <- splinefun(0:2, c(5, 6, 9))", "u(t)"),
+        matlab("u = [5 6];", "u(t)"),
         python("u = 5*np.ones(2)", "np.interp(t, [0, 1], u, right=0)"),
         python("d = {'a': 1}\nk = 1 if d.pop('a') else 5"),
         python("k = options.get('k', 5)"),
-        r("a <- 5; b <- 5; u <- c(a, b)", "u[floor(t) + 1]"),
         r("k <- if (is.na(readRDS('k'))) 1 else 5"),
         r("k <- 1; q <- list(a = 1); q[['k']][1] <- 5", "with(q, k)"),
         r("k <- if (is.na(NA)) 1 else 5"),
@@ -100,6 +105,114 @@ def test_the_value_is_found(write, file):
 def test_a_value_that_may_be_another_is_refused(write, file):
     with pytest.raises(ct.InputError):
         ct.load_model(write(*file))
+
+
+LINES = {0: 5, 1: 6, 2: 7, 3: 4, 4: 1, 9: 1}
+STEPS = {0: 5, 1.9: 5, 2: 7, 3.9: 7, 4: 1}
+
+
+@pytest.mark.parametrize(
+    ("file", "values"),
+    [
+        (python("", "np.interp(t, [0, 2, 4], [5, 7, 1])"), LINES),
+        (r("u <- approxfun(c(0, 2, 4), c(5, 7, 1), rule = 2)", "u(t)"), LINES),
+        (matlab("", "interp1([0 2 4], [5 7 1], t, 'linear', 'extrap')"), LINES | {9: -14}),
+        (r("u <- approxfun(c(0, 2, 4), c(5, 7, 1), 'constant')", "u(t)"), STEPS),
+        (python("u = [5, 5, 7, 7, 1]", "u[int(t)]"), STEPS),
+        (r("u <- c(5, 7, 1)", "u[t/2 + 1]"), STEPS),
+        (matlab("u = [5 7 1];", "u(floor(t/2) + 1)"), STEPS),
+    ],
+)
+def test_data_that_change_with_time_are_followed(write, file, values):
+    model = ct.load_model(write(*file))
+    found = {time: rates_at(model.at_time(time), (1, -1))[0] for time in values}
+    assert found == pytest.approx(values)
+
+
+@pytest.mark.parametrize(
+    ("rate", "area"), [("np.interp(t, [0, 2, 4], [5, 7, 1])", 21), ("[5, 5, 7, 7, 1][int(t)]", 25)]
+)
+def test_a_run_integrates_such_data(write, rate, area):
+    script = f"import numpy as np\ndef f(y, t):\n    x, z = y\n    return [{rate} - 0*z, -z]"
+    result = ct.simulate(ct.load_model(write("m.py", script)), until=5)
+    assert result.runs[0].states["x"][-1] == pytest.approx(area, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        python("import json\nwith open('p.json') as h:\n    p = json.load(h)", "p['a']['k'][1]"),
+        python("import yaml\np = yaml.safe_load(open('p.yaml'))", "p['a']['k'][1]"),
+        r("q <- jsonlite::fromJSON('p.json')", "q$a$k[2]"),
+        matlab("p = jsondecode(fileread('p.json'));", "p.a.k(2)"),
+    ],
+)
+def test_values_come_from_json_or_yaml(write, file):
+    write("p.json", '{"name": "flu", "a": {"k": [2, 5]}}')
+    write("p.yaml", "name: flu\na:\n  k: [2, 5]\n")
+    assert rates_at(ct.load_model(write(*file)), (2, 3)) == RATES
+
+
+def test_scipys_class_of_solvers_gives_values_and_initial_values(write):
+    script = """from scipy.integrate import ode
+def f(t, y, k):
+    return [-k*y[0]*y[1], y[0]]
+solver = ode(f).set_integrator("dopri5")
+solver.set_initial_value([7, 1], 0).set_f_params(5)
+while solver.successful() and solver.t < 9:
+    solver.integrate(solver.t + 1)
+"""
+    model = ct.load_model(write("m.py", script))
+    assert (rates_at(model, (2, 3)), [*model.initial.values()]) == (RATES, [7, 1])
+
+
+@pytest.mark.parametrize("own", ["k = 1, ", ""])
+def test_a_given_value_goes_into_the_formula_that_reuses_its_name(write, own):
+    script = f"""f <- function(t, y, p) with(as.list(c(y, p)), {{
+  k <- k/N
+  list(c(-k*x*z, x))
+}})
+ode(c(x = 7, z = 1), 0:1, f, c({own}N = 4))"""
+    assert rates_at(ct.load_model(write("m.R", script), values={"k": 20}), (2, 3)) == RATES
+
+
+def test_a_given_value_does_not_take_the_place_of_a_branch(write):
+    script = "def f(y, t, k, on):\n    if not on:\n        k = 5\n    return [-k*y[0]*y[1], y[0]]"
+    model = ct.load_model(write("m.py", script), values={"k": 1, "on": 0})
+    assert rates_at(model, (2, 3)) == RATES
+
+
+def test_one_function_of_time_is_one_value(write):
+    model = ct.load_model(write(*r("", "rain[t] +\n 4*rain[t]")), values={"rain": 1})
+    assert (model.parameters, rates_at(model, (2, 3))) == ({"rain": 1}, RATES)
+
+
+def test_a_function_for_any_number_of_groups_is_not_read_as_one_group(write):
+    script = """f <- function(t, y, p) {
+  n <- length(y)/2; S <- y[1:n]; I <- y[n + 1:n]
+  new <- S*(as.matrix(p$C) %*% as.matrix(I))
+  list(c(-new, new - I))
+}"""
+    with pytest.raises(ct.InputError, match="any number of states"):
+        ct.load_model(write("m.R", script), values={"C": 1})
+
+
+def test_a_driver_that_returns_a_struct_is_not_the_model(write):
+    script = """function out = run(t, p, n)
+  out.a = p(1); out.b = p(2);
+end
+function dY = rhs(Y, k)
+  dX = -k*Y(1)*Y(2); dZ = Y(1);
+  dY = [dX; dZ];
+end"""
+    assert rates_at(ct.load_model(write("run.m", script), values={"k": 5}), (2, 3)) == RATES
+
+
+def test_a_driver_that_nothing_calls_gets_the_scripts_values(write, caplog):
+    script = """k <- 5
+run <- function(k) ode(c(7, 1), 0:1, function(t, y, p) list(c(-k*y[1]*y[2], y[1])), NULL)"""
+    assert rates_at(ct.load_model(write("m.R", script)), (2, 3)) == RATES
+    assert "Nothing calls `run`" in caplog.text
 
 
 def test_a_constant_vector_is_one_parameter_of_its_name(write):

@@ -171,3 +171,30 @@ def test_what_has_two_readings_is_refused(write, text, reason):
 def test_a_long_page_is_refused_as_a_short_one_is(write, text, reason):
     with pytest.raises(ct.InputError, match=reason):
         load(write, "A line about the project.\n" * 70 + text, beta=5)
+
+
+@pytest.mark.parametrize(
+    ("text", "initial"),
+    [
+        ("We start from $S(0) = 990$ and $I(0) = 10$.", [990, 10]),
+        ("We start from $S_0 = 990$, $I_0 = 10$.", [990, 10]),
+        ("- S(0) = 990\n- I(0) = 10", [990, 10]),
+        ("The disease-free state has $S_0 = 990$ and $I_0 = 0$.", [0, 0]),
+        ("Take $I(0) = 10$.", [0, 0]),
+        ("Take $S(0) = 990$, $I(0) = 10$. Then take $S(0) = 900$, $I(0) = 100$.", [0, 0]),
+    ],
+)
+def test_initial_values_are_taken_from_the_prose_if_it_has_one_start(write, text, initial):
+    assert [*load(write, f"{DISPLAYS}\n{text}", **VALUES).initial.values()] == initial
+
+
+def test_a_reproduction_number_is_no_initial_value(write):
+    text = DISPLAYS + "$$\\frac{dR}{dt} = \\gamma I$$\n\nWith $S_0 = 9$, $I_0 = 1$, $R_0 = 2.5$."
+    assert load(write, text, **VALUES).initial == {"S": 9, "I": 1, "R": 0}
+
+
+def test_spaces_beside_a_picture_do_not_put_it_into_a_sentence(write):
+    picture = '<img src="https://render.githubusercontent.com/render/math?math={}">{}\n\n'
+    other = picture.format(r"\frac{dS}{dt} = \gamma I - \beta S I", "")
+    first = picture.format(FIRST, "&nbsp;&nbsp;") + picture.format(SECOND, "")
+    assert rates(write, f"{first}Another model has no immunity:\n\n{other}", **VALUES) == RATES

@@ -181,6 +181,12 @@ def _clear(run: Evaluator, *names: Value) -> None:
             del variables[name]
 
 
+def _is_the_only_struct(run: Evaluator, value: Value, indices: Sequence[Value]) -> bool:
+    """Return whether this is `p(1)` of a struct, which is an array of one."""
+    is_struct = isinstance(value, Items) and (value.names or not value.values)
+    return bool(is_struct) and all(run.whole(each) == 1 for each in indices)
+
+
 class Matlab(Language):
     operators = OPERATORS | {"handle": _function, "load": lambda run: run.load("load")}
     functions: ClassVar = {
@@ -280,6 +286,8 @@ class Matlab(Language):
             return Outputs(tuple(chosen), run.unknown("several cells are used as one value"))
         if picks_one:
             raise refuse(target, "a cell array")
+        if isinstance(target, Items) and _is_the_only_struct(run, target, indices):
+            return target
         if isinstance(target, spectra.Complex):
             (index,) = indices
             return spectra.constants(target.data[arrays.positions(run, index, target.data.size)])
@@ -300,6 +308,9 @@ class Matlab(Language):
     ) -> Value:
         if picks_one and isinstance(indices[0], str):
             return self.with_field(run, target, indices[0], value)
+        is_struct = target is ABSENT or isinstance(target, Items)
+        if not picks_one and is_struct and _is_the_only_struct(run, value, indices):
+            return value
         if picks_one or (isinstance(value, Array) and not value.data.size):
             raise Unreadable("setting a cell, or deleting an element, is not read")
         data = arrays.filled((0, 0), ZERO).data if target is ABSENT else sized(run, target)
@@ -328,6 +339,11 @@ class Matlab(Language):
         if isinstance(value, Items):
             return [Items((each,)) for each in value.values]
         return [result(column[:, None]) for column in sized(run, value).T]
+
+    def rates(self, run: Evaluator, result: Value) -> Value:
+        if isinstance(result, Items):
+            raise Unreadable("a struct or a cell array is returned in place of the derivatives")
+        return result
 
     def state_vector(self, array: Any, names: tuple[str, ...], is_open: bool) -> Value:
         return result(array[:, None])

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.equations.graph import ONE, ZERO, constant
+from continuation.equations.graph import ONE, ZERO, Node, constant
+from continuation.readers.code import neighbours
 from continuation.readers.code.evaluator import Evaluator
-from continuation.readers.code.standard import data_files, dates, forcing, library, spectra
+from continuation.readers.code.standard import data_files, dates, forcing, library, records, spectra
 from continuation.readers.code.standard.arrays import concatenated, filled, progression
 from continuation.readers.code.values import (
     Array,
@@ -125,6 +126,8 @@ def _dot(run: Evaluator, x: Value, y: Value) -> Value:
 
 def _rounded(run: Evaluator, x: Value) -> Value:
     """A half goes away from 0."""
+    if isinstance(x, Node) and run.ledger.varies(x):
+        return _COMMON["round"](run, x)
     values = spectra.numbers(run, Array(sized(run, x)), "a rounded number")
     return result(spectra.constants(np.trunc(values + np.copysign(0.5, values))).data)
 
@@ -174,6 +177,8 @@ def _repmat(run: Evaluator, x: Value, *sizes: Value) -> Value:
 
 
 def _struct(run: Evaluator, *parts: Value) -> Value:
+    if len(parts) == 1 and not run.sized(parts[0]).size:
+        return Items(())
     names, values = parts[::2], parts[1::2]
     has_cells = any(isinstance(each, Items) and not each.names for each in values)
     if has_cells or not all(isinstance(name, str) for name in names):
@@ -191,7 +196,12 @@ def _count(run: Evaluator, x: Value, measure: Callable[[Any], int]) -> Value:
 def _interpolated(run: Evaluator, x: Value, y: Value, time: Value, *options: Value) -> Value:
     if not all(isinstance(each, str) for each in options):
         raise Unreadable("`interp1` is read without a value for times outside its data")
-    return forcing.interpolated(run, y, time)
+    outside = forcing.Outside.EXTENDED if "extrap" in options else forcing.Outside.UNDEFINED
+    return forcing.interpolated(run, x, y, time, (*options, "linear")[0], outside)
+
+
+def _decoded(run: Evaluator, text: str) -> Value:
+    return records.from_json(run, text, lambda values: records.as_numbers(run, values, (-1, 1)))
 
 
 def _field_names(run: Evaluator, record: Value) -> Value:
@@ -295,7 +305,9 @@ PLAIN: dict[str, Callable[..., Value]] = {
         not (x.values if isinstance(x, Items) else sized(run, x).size)
     ),
     "interp1": _interpolated,
-    "pchip": lambda run, x, y, time: run.node(forcing.interpolated(run, y, time)),
+    "pchip": lambda run, x, y, time: run.node(_interpolated(run, x, y, time, "pchip")),
+    "fileread": lambda run, name: run.neighbours.table(name, neighbours.RECORDS),
+    "jsondecode": _decoded,
     "fieldnames": _field_names,
     "isfield": _has_field,
     "reshape": _reshape,

@@ -60,7 +60,7 @@ class Python(Language):
     functions["dict"] = Builtin("dict", own.record, takes_pairs=True)
     functions["_run"] = Builtin("%run", run_file)
     functions["_load"] = Builtin("%load", lambda run, command: run.load(command))
-    solvers = frozenset(("odeint", "solve_ivp"))
+    solvers = frozenset(("odeint", "solve_ivp", "set_initial_value"))
     loaders = frozenset(("execfile",))
     meddlers = frozenset(("exec", "globals"))
     has_references = True

@@ -1,12 +1,13 @@
 """Python's own operators and functions."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 from continuation.equations.graph import ZERO, Node
 from continuation.readers.code.branches import decided
 from continuation.readers.code.evaluator import Evaluator
+from continuation.readers.code.neighbours import RECORDS
 from continuation.readers.code.python import numeric
 from continuation.readers.code.python.numeric import members, reduction, stepped_range
 from continuation.readers.code.python.records import attributes
@@ -36,6 +37,17 @@ from continuation.readers.conditions import COMPARISONS
 _COMMON = library.common()
 _EMPTY = Items(())
 _NONE_YET = integer(0)
+
+
+@dataclass(frozen=True)
+class OpenFile:
+    text: str
+
+
+def _open(run: Evaluator, file: str, mode: str = "r", *, encoding: Value = None) -> OpenFile:
+    if mode not in ("r", "rt", "rb"):
+        raise Unreadable("a file is opened for writing")
+    return OpenFile(run.neighbours.table(file, RECORDS))
 
 
 def _add(run: Evaluator, left: Value, right: Value) -> Value:
@@ -281,6 +293,7 @@ BUILT_IN: dict[str, Callable[..., Value]] = {
     "any": reduction("or"),
     "all": reduction("and"),
     "len": _length,
+    "open": _open,
     "getattr": _attribute,
     "setattr": _set_attribute,
     "map": lambda run, function, x: Items(

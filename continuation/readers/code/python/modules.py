@@ -13,7 +13,7 @@ from continuation.readers.code.python.frames import READERS
 from continuation.readers.code.python.records import RECORDS
 from continuation.readers.code.python.solvers import SOLVERS
 from continuation.readers.code.python.widgets import WIDGETS
-from continuation.readers.code.standard import dates, forcing
+from continuation.readers.code.standard import dates, forcing, records
 from continuation.readers.code.values import (
     Builtin,
     Closure,
@@ -23,6 +23,7 @@ from continuation.readers.code.values import (
     Type,
     Unreadable,
     Value,
+    refuse,
     typed,
 )
 
@@ -59,11 +60,23 @@ def _duration(run: Evaluator, days: Value = ZERO, *, weeks: Value = ZERO) -> Val
     return constant(run.whole(days, "a number of days") + 7 * run.whole(weeks, "a number of weeks"))
 
 
-def _interpolant(run: Evaluator, x: Value, y: Value, kind: Value = None, **named: Value) -> Value:
+def _interpolant(
+    run: Evaluator, x: Value, y: Value, kind: Value = "linear", **named: Value
+) -> Value:
     # Outside the data it would be NaN, or `fill_value`.
-    if named.keys() - {"bounds_error"} and named.get("fill_value") != "extrapolate":
+    extends = named.get("fill_value") == "extrapolate"
+    if named.keys() - {"bounds_error", *["fill_value"] * extends}:
         raise Unreadable("`interp1d` is read without a value for times outside its data")
-    return forcing.interpolant(run, y)
+    # Before its data, "previous" gives NaN even so.
+    is_line = extends and kind == "linear"
+    outside = forcing.Outside.EXTENDED if is_line else forcing.Outside.UNDEFINED
+    return forcing.interpolant(run, x, y, kind, outside)
+
+
+def _loaded(parse: Callable[..., Value], run: Evaluator, file: Value, **named: Value) -> Value:
+    if not isinstance(file, functions.OpenFile) or named.keys() - {"Loader"}:
+        raise refuse(file, "an open file, with no options,")
+    return parse(run, file.text, lambda x: Items((*x,)))
 
 
 def _path(run: Evaluator, *parts: str) -> str:
@@ -81,6 +94,10 @@ _OTHERS: dict[str, Callable[..., Value]] = {
     **{f"math.{op}": _rounding(op) for op in ("floor", "ceil")},
     "math.pow": lambda run, x, y: functions.OPERATORS["pow"](run, run.node(x), run.node(y)),
     "scipy.interpolate.interp1d": _interpolant,
+    "json.load": partial(_loaded, partial(records.from_json, has_integers=True)),
+    **dict.fromkeys(
+        ("yaml.safe_load", "yaml.full_load", "yaml.load"), partial(_loaded, records.from_yaml)
+    ),
     "functools.partial": _partial,
     "types.SimpleNamespace": _namespace,
     "copy.copy": numeric.copy,

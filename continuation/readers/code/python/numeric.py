@@ -223,6 +223,12 @@ def _split(run: Evaluator, x: Value, cuts: Value) -> Value:
     return Items(tuple(rearranged(run, x, itemgetter(slice(*each))) for each in pairwise(spans)))
 
 
+def _fill_diagonal(run: Evaluator, a: Array, val: Value) -> None:
+    data = run.sized(a).copy()
+    np.fill_diagonal(data, converted(run, run.data(val), a.type))
+    run.mutated(a, Array(data))
+
+
 def dot(run: Evaluator, left: Value, right: Value) -> Value:
     first, second = run.sized(left), run.sized(right)
     if Array(first).type is Array(second).type is Type.LOGICAL:
@@ -327,7 +333,13 @@ NUMPY: dict[str, Callable[..., Value]] = {
         np.append(*concatenated(run, [run.sized(x), run.data(more)]))
     ),
     "split": _split,
-    "interp": lambda run, x, xp, fp: forcing.interpolated(run, fp, x),
+    "fill_diagonal": _fill_diagonal,
+    "flip": lambda run, x: rearranged(run, x, np.flip),
+    **dict.fromkeys(("round", "around", "rint"), _COMMON["round"]),
+    "atleast_1d": lambda run, x: x if isinstance(x, Array) else Array(np.atleast_1d(run.sized(x))),
+    "interp": lambda run, x, xp, fp: forcing.interpolated(
+        run, xp, fp, x, "linear", forcing.Outside.HELD
+    ),
     "diag": lambda run, x: Array(library.diagonal(run.sized(x))),
     **dict.fromkeys(
         ("eye", "identity"),

@@ -46,6 +46,10 @@ def parse(text: str) -> Body:
         return _Converter(is_old).body(_tree(_without_commands(text)).body)
 
 
+def _opens(node: ast.expr) -> bool:
+    return isinstance(node, ast.Call) and getattr(node.func, "id", "") == "open"
+
+
 def _without_commands(text: str) -> str:
     text = re.sub(r"[\xa0\u202f]", " ", text)
     for command, code in _COMMANDS.items():
@@ -129,10 +133,17 @@ class _Converter:
                 tried = s.Try(line, self.body([*node.body, *node.orelse]), handler)
                 return (tried, *self.body(node.finalbody))
             case ast.With():
-                held = (each.optional_vars for each in node.items if each.optional_vars)
                 unread = s.Unsupported(line, "what `with` opens is not read")
+                held = (
+                    (each.optional_vars, each.context_expr)
+                    for each in node.items
+                    if each.optional_vars
+                )
                 return (
-                    *(s.Assign(line, self.target(t), unread) for t in held),
+                    *(
+                        s.Assign(line, self.target(name), value(x) if _opens(x) else unread)
+                        for name, x in held
+                    ),
                     *self.body(node.body),
                 )
             case ast.Import() | ast.ImportFrom():

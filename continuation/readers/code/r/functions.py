@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from continuation.equations.graph import ONE, ZERO, Node, constant
+from continuation.readers.code import neighbours
 from continuation.readers.code.branches import decided
 from continuation.readers.code.calls import matched
 from continuation.readers.code.evaluator import Evaluator
@@ -22,7 +23,7 @@ from continuation.readers.code.r.solvers import (
     solver,
 )
 from continuation.readers.code.r.vectors import collected, entries, is_list, texts_of
-from continuation.readers.code.standard import dates, forcing, library, spectra
+from continuation.readers.code.standard import dates, forcing, library, records, spectra
 from continuation.readers.code.standard.arrays import filled, is_mask, progression, wrapped
 from continuation.readers.code.syntax import Name
 from continuation.readers.code.values import (
@@ -240,6 +241,26 @@ def _time_between(run: Evaluator, time1: Value, time2: Value, *, units: str = "d
     return _COMMON["div"](run, days, constant({"day": 1, "week": 7}[units.removesuffix("s")]))
 
 
+def _from_json(run: Evaluator, txt: Value = None, *, file: Value = None) -> Value:
+    text = run.neighbours.table(txt or file, neighbours.RECORDS)
+    return records.from_json(run, text, lambda values: records.as_numbers(run, values, (-1,)))
+
+
+def _joining(run: Evaluator, method: Value, rule: Value) -> tuple[Value, forcing.Outside]:
+    is_held = all(run.whole(each, "a rule") == 2 for each in run.data(rule).flat)
+    outside = forcing.Outside.HELD if is_held else forcing.Outside.UNDEFINED
+    return "previous" if method == "constant" else method, outside
+
+
+def _approximation(
+    run: Evaluator, x: Value, y: Value = None, method: Value = "linear", *, rule: Value = ONE
+) -> Value:
+    """`approxfun`. Without y, x has the times and the values in two columns."""
+    if y is None:
+        x, y = map(Array, run.sized(frames.as_matrix(run, x) if isinstance(x, Frame) else x).T)
+    return forcing.interpolant(run, x, y, *_joining(run, method, rule))
+
+
 _SAME_NAME = (*SMOOTH_FUNCTIONS, "floor", "trunc", "sign", "log1p", "log2", "expm1")
 _REDUCTIONS = {
     "sum": "add",
@@ -257,9 +278,8 @@ _PLAIN: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(("as.numeric", "as.double"), vectors.as_numeric),
     "as.vector": vectors.as_vector,
     **dict.fromkeys(("numeric", "double"), _zeros),
-    **dict.fromkeys(
-        ("invisible", "identity", "print", "force", "suppressWarnings", "cmpfun"), lambda run, x: x
-    ),
+    **dict.fromkeys(("invisible", "identity", "print", "force", "cmpfun"), lambda run, x: x),
+    **dict.fromkeys(("suppressWarnings", "suppressMessages"), lambda run, x: x),
     **dict.fromkeys(("setNames", "names<-"), vectors.with_names),
     "as.logical": lambda run, x: _COMMON["!="](run, vectors.as_numeric(run, x), ZERO),
     "as.integer": lambda run, x: _COMMON["trunc"](run, vectors.as_numeric(run, x)),
@@ -323,13 +343,12 @@ _PLAIN: dict[str, Callable[..., Value]] = {
         run.language.callee(run, Name(run.line, what)) if isinstance(what, str) else what,
         entries(run, args),
     ),
-    **dict.fromkeys(
-        ("approxfun", "splinefun"),
-        lambda run, x, y, method=None, *, rule=None: forcing.interpolant(run, y),
+    "approxfun": _approximation,
+    "splinefun": lambda run, x, y, method=None: _approximation(run, x, y, "spline"),
+    "approx": lambda run, x, y, xout, method="linear", *, rule=ONE: Items(
+        (xout, forcing.interpolated(run, x, y, xout, *_joining(run, method, rule))), ("x", "y")
     ),
-    "approx": lambda run, x, y, xout, method=None, *, rule=None: Items(
-        (xout, forcing.interpolated(run, y, xout)), ("x", "y")
-    ),
+    "fromJSON": _from_json,
     "modifyList": _modified,
     "lagvalue": lag_value,
     "lagderiv": lambda run, t, nr=None: run.unknown("a delayed derivative is not supported"),

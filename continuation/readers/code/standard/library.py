@@ -53,7 +53,9 @@ def stepped(op: str) -> Scalar:
 
 
 def _rounded(run: Machine, x: Node, digits: Node = ZERO) -> Node:
-    """A half goes to the even neighbour, as in R and Python."""
+    """A half goes to the even neighbour, as in R and Python. In time, that is but an instant."""
+    if digits is ZERO and run.ledger.varies(x) and not run.ledger.resolved(x).has_state:
+        return stepwise(run, "floor", x + constant(0.5))
     value, places = run.ledger.number(x, "a rounded number"), run.whole(digits)
     if places and math.isclose(value * 10.0**places % 1, 0.5):
         raise Unreadable("a half is rounded, which the languages do in different ways")
