@@ -15,3 +15,19 @@ LYAPUNOV = "lyapunov"
 # These speak of equilibria alone, so no lag can change them.
 WHATEVER_THE_LAGS = ("endemic_unique",)
 ONLY_OF_EQUILIBRIA = "the model has delays, and these methods reach only its equilibria"
+ALL_POSITIVE = "every parameter is positive"
+
+
+def with_reason(fact: str, reason: str) -> str:
+    """Return an assumption as results store it: the fact, a comma, and why it is taken."""
+    return f"{fact}, {reason}"
+
+
+def fact_of(assumption: str) -> str:
+    """Return a stored assumption without its reason. A formula's own commas are in brackets."""
+    depth = 0
+    for place, character in enumerate(assumption):
+        depth += (character == "(") - (character == ")")
+        if character == "," and not depth:
+            return assumption[:place]
+    return assumption

@@ -15,6 +15,7 @@ from continuation.cli import epifold
 from continuation.diagnostics import Code
 from continuation.errors import at
 from continuation.solving.sampling.outcomes import for_each_sample
+from continuation.theorems import fact_of, with_reason
 
 ROOT = Path(__file__).parent.parent
 CLOSED = ct.Model(
@@ -93,3 +94,8 @@ def test_no_text_below_the_front_ends_names_a_flag():
 def test_the_manual_lists_every_code_once():
     page = (ROOT / "docs" / "diagnostics.md").read_text(encoding="utf-8").partition("\n## ")[2]
     assert re.findall(r"^\| `(\w+)` \|", page, re.M) == [each.value for each in Code]
+
+
+def test_the_words_of_a_reason_do_not_change_an_assumptions_fact():
+    fact = "max(a, b) > 1"
+    assert fact_of(with_reason(fact, "whatever, and however, it is put")) == fact_of(fact) == fact

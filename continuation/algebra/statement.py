@@ -12,6 +12,7 @@ from continuation.algebra.threshold.direction import Theorem
 from continuation.algebra.threshold.setting import Setting
 from continuation.checker.formulas import Expression
 from continuation.checker.reproduction import Vector
+from continuation.theorems import ALL_POSITIVE, with_reason
 
 
 def inequalities(derivation: Derivation, hypotheses: Iterable[Hypothesis]) -> list[str]:
@@ -30,15 +31,20 @@ def in_words(setting: Setting, hypotheses: Iterable[Hypothesis]) -> list[str]:
 
 def assumed(derivation: Derivation, hypotheses: Iterable[Hypothesis], chosen: Vector) -> list[str]:
     found = [f"{p} = {as_text(value)}" for p, value in derivation.fixed.items()]
-    found.append("every other parameter is positive" if found else "every parameter is positive")
-    origin = " in fractions of the population" if derivation.task.fractions else ", as at the start"
+    found.append("every other parameter is positive" if found else ALL_POSITIVE)
     for x, total in derivation.checker.totals.items():
         size, others = total.as_independent(*derivation.checker.rates, as_Add=True)
-        found.append(f"{as_text(x - others)} = {as_text(size)}{origin}")
+        fact = f"{as_text(x - others)} = {as_text(size)}"
+        in_fractions = f"{fact} in fractions of the population"
+        found.append(
+            in_fractions if derivation.task.fractions else with_reason(fact, "as at the start")
+        )
     for x, name in chosen.items():
         value = as_text(derivation.in_full(name))
-        found.append(f"{x} = {value} at the disease-free state, as there may be others")
-    return [*found, *(f"{each.written()}, {each.reason}" for each in hypotheses)]
+        found.append(
+            with_reason(f"{x} = {value} at the disease-free state", "as there may be others")
+        )
+    return [*found, *(with_reason(each.written(), each.reason) for each in hypotheses)]
 
 
 def named_lines(

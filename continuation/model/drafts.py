@@ -57,7 +57,8 @@ class Draft:
     def total(self, name: str) -> str | None:
         """The sum that a missing `N`, or `N_h`, may stand for."""
         match = re.fullmatch(r"N_?(\w?)", name)
-        if not match or self.reading.reasons.get(name, "").startswith("line"):
+        is_stated = self.reading.reasons.get(name) and name not in self.reading.functions
+        if not match or is_stated:
             return None
         equations = fields.expressions(self.description.equations, "equations", "equation")
         states = [s for s in equations if s.endswith(match[1]) and not _counts(s, equations)]

@@ -1,6 +1,5 @@
 """A proof, in words and columns."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from continuation.equations.parser import parse
@@ -9,17 +8,14 @@ from continuation.output.summary import Summary, Table, apart, figure
 from continuation.output.views import theorems as theorems_view
 from continuation.results.base import Columns
 from continuation.results.proof import Proof, StrainProof
+from continuation.theorems import fact_of
 
 _LONGEST_CONDITION = 400
 
 
-def without_reason(assumption: str) -> str:
-    return re.sub(", (as|so that) .*", "", assumption)
-
-
 def scope(assumptions: Iterable[str]) -> str:
     """Give every assumption but that the parameters are positive, to follow those words."""
-    bounds = [without_reason(each) for each in assumptions if set(each) & set("<=>")]
+    bounds = [fact_of(each) for each in assumptions if set(each) & set("<=>")]
     return f" with {' and '.join(bounds)}" if bounds else ""
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from continuation.model.model import Model
 from continuation.output.summary import figure
 from continuation.results.proof import Theorem
-from continuation.theorems import STATEMENTS
+from continuation.theorems import ALL_POSITIVE, STATEMENTS
 
 WEAKER = {
     "positivity": "non-negative states stay so",
@@ -30,7 +30,7 @@ def _details(theorem: Theorem, model: Model) -> Iterator[str]:
         yield f"With {changes}:" if changes else "At the model's values:"
         yield from (f"  {_listed(each, 6)}" for each in theorem.witness.states)
         return
-    if taken := [each for each in theorem.assumptions if each != "every parameter is positive"]:
+    if taken := [each for each in theorem.assumptions if each != ALL_POSITIVE]:
         yield f"Assumed: {'; '.join(taken)}"
     if theorem.region:
         yield f"Region: {', '.join(theorem.region)}"

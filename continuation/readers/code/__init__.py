@@ -15,7 +15,7 @@ from continuation.readers.code.loops import steps_in
 from continuation.readers.code.machine import MAX_STEPS
 from continuation.readers.code.rates import Rates
 from continuation.readers.code.settings import Settings, plain
-from continuation.readers.code.syntax import Body, Loop, Unsupported, walk
+from continuation.readers.code.syntax import Body, Function, Invalid, Loop, walk
 from continuation.readers.code.systems import CodedSystem, find_loops, find_systems, find_timeless
 from continuation.readers.code.values import LimitError, Unknown
 from continuation.readers.maths.notation.names import matching
@@ -99,6 +99,12 @@ def _lacks(reading: Reading, request: Request) -> tuple[int, int]:
     return len({*missing} - found), len(reading.unset)
 
 
+def _defined(body: Body) -> list[str]:
+    """Return the names of the functions and classes at the file's top level."""
+    values = [getattr(each, "value", None) for each in body]
+    return [each.name for each in values if isinstance(each, Function) and each.name]
+
+
 def _with_settings(run: Evaluator, used: list[Node], reading: Reading) -> Reading:
     """Say which settings have been built in, and are no parameters."""
     met, model = run.ledger.settings.met, reading.description
@@ -120,8 +126,7 @@ def _with_settings(run: Evaluator, used: list[Node], reading: Reading) -> Readin
 
 def _read(language: Language, body: Body, request: Request, settings: Settings) -> Reading:
     run, systems = _systems(language, body, request, settings)
-    unread = [each for each in walk(body) if isinstance(each, Unsupported) and each.is_statement]
-    broken = next((each for each in unread if "not valid" in each.why), None)
+    broken = next((each for each in walk(body) if isinstance(each, Invalid)), None)
     if not systems:
         if broken:
             raise InputError(f"line {broken.line}: {broken.why}")
@@ -153,6 +158,8 @@ def _read(language: Language, body: Body, request: Request, settings: Settings) 
             notes.append(
                 f"`{name}` at {place} is not followed, and may change values set before it."
             )
+    if _lacks(reading, request)[0] and (users := run.neighbours.users(_defined(body))):
+        notes.append(f"The missing values may be in {abridged(users)}: give that file instead.")
     if broken:
-        notes.append(f"Line {broken.line} is left out: it {broken.why.removeprefix('this ')}.")
+        notes.append(f"Line {broken.line} is left out: {broken.why}.")
     return replace(reading, notes=notes, systems=len(systems))

@@ -14,6 +14,7 @@ from continuation.readers.code.values import (
     Array,
     Discrete,
     Items,
+    Misfit,
     Outputs,
     Unknown,
     Unreadable,
@@ -138,11 +139,11 @@ def joined(run: Machine, test: Node | Unknown, then: Value, otherwise: Value) ->
             first, second = np.broadcast_arrays(first, second)
             are_arrays = False
         if first.shape != second.shape:
-            return run.unknown("the branches of a condition give arrays of different sizes")
+            raise Misfit("the branches of a condition give arrays of different sizes")
         data = np.frompyfunc(lambda a, b: chosen(run, test, a, b), 2, 1)(first, second)
         return replace(then, data=data) if are_arrays else Array(data)
     except Unreadable as error:
-        return error.cause if isinstance(error.cause, Unknown) else run.unknown(error.cause)
+        return run.caught(error)
 
 
 def chosen(run: Machine, test: Node | Discrete, *numbers: Node | Discrete) -> Node | Discrete:
@@ -155,6 +156,13 @@ def _is_set_to_zero(run: Machine, node: Node) -> bool:
     return bool(
         quantity and quantity.is_inside and not quantity.is_passed and quantity.body is ZERO
     )
+
+
+def _is_a_divisor(run: Machine, total: Node) -> bool:
+    ledger = run.ledger
+    inside = [each.body for each in ledger.quantities.values() if each.body and each.is_inside]
+    divisors = {node.args[1] for node in graph.ordered(inside) if node.op == "div"}
+    return ledger.resolved(total) in map(ledger.resolved, divisors)
 
 
 def _joined_numbers(run: Machine, test: Node, then: Node, otherwise: Node) -> Node:
@@ -186,7 +194,9 @@ def _joined_numbers(run: Machine, test: Node, then: Node, otherwise: Node) -> No
         terms = graph.ordered([left])
         is_sum = all(each.op in ("add", graph.STATE) for each in terms)
         emptied = dict.fromkeys(terms if is_sum else [left], ZERO)
-        if divides or graph.substitute([if_above], emptied)[0] is if_below:
+        # A function may return zeros at once where a total that it divides by is empty.
+        is_total = is_sum and left.op == "add" and if_below is ZERO and _is_a_divisor(run, left)
+        if divides or is_total or graph.substitute([if_above], emptied)[0] is if_below:
             run.notes[DROPPED] = None
             return above
     # `if x < 0: x = 0` names its 0, which is no parameter for that.

@@ -64,9 +64,6 @@ class Control(Machine, metaclass=ABCMeta):
     @abstractmethod
     def assign(self, target: Syntax, value: Value, *, is_outer: bool = False) -> None: ...
 
-    def caught(self, error: Unreadable) -> Unknown:
-        return error.cause if isinstance(error.cause, Unknown) else self.unknown(error.cause)
-
     def block(self, body: Body) -> Value:
         value = None
         for position, statement in enumerate(body):
@@ -114,9 +111,11 @@ class Control(Machine, metaclass=ABCMeta):
             # Where a branch sets nothing, the name still means what it does in a scope around.
             held = (each.variables[name] for each in scope.chain() if name in each.variables)
             old = next(held, ABSENT)
-            value = joined(
-                self, test, *(each.get((scope, name), old) for each in (then, otherwise))
-            )
+            sides = [each.get((scope, name), old) for each in (then, otherwise)]
+            # To use what a branch has left unset is an error. R would look among the session's.
+            if self.is_inside and not self.language.is_lazy and not isinstance(test, Unknown):
+                sides = [each for each in sides if each is not ABSENT] or sides
+            value = joined(self, test, sides[0], sides[-1])
             if value is not ABSENT:
                 self.write(scope, name, self.named(name, value) if then is not otherwise else value)
         value = joined(self, test, first.value, second.value)

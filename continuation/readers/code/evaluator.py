@@ -30,6 +30,7 @@ from continuation.readers.code.values import (
     Input,
     Items,
     LimitError,
+    Misfit,
     Outputs,
     Pairs,
     Scope,
@@ -236,7 +237,7 @@ class Evaluator(Control):
             what = _SPOKEN.get(name) or quoted(name)
             why = f"{what} is not read with these arguments, or their sizes do not fit"
             known = (each for each in (*args, *named.values()) if isinstance(each, Unknown))
-            return next(known, self.unknown(why))
+            return next(known, self.caught(Misfit(why)))
 
     def _indices(self, target: Value, arguments: Sequence[s.Argument]) -> list[Value]:
         indices = []

@@ -31,6 +31,7 @@ class Language(metaclass=ABCMeta):
     # Two names may hold one array or list, which changes in place.
     has_references: ClassVar[bool] = False
     expected: ClassVar[str]
+    endings: ClassVar[tuple[str, ...]]
 
     @abstractmethod
     def parse(self, text: str) -> Body: ...

@@ -22,6 +22,7 @@ from continuation.readers.code.values import (
     Input,
     Items,
     LimitError,
+    Misfit,
     Scope,
     Type,
     Unknown,
@@ -97,6 +98,11 @@ class Machine:
     def unknown(self, why: str, *, is_steady: bool = False) -> Unknown:
         self.doubts += 1
         return Unknown(f"{self.place}: {why}", is_steady)
+
+    def caught(self, error: Unreadable) -> Unknown:
+        if isinstance(error.cause, Unknown):
+            return error.cause
+        return replace(self.unknown(error.cause), is_misfit=isinstance(error, Misfit))
 
     @contextmanager
     def inside(self, is_inside: bool = True) -> Iterator[None]:
@@ -266,7 +272,7 @@ class Machine:
         try:
             yield
         except Unreadable as error:
-            cause = error.cause if isinstance(error.cause, Unknown) else self.unknown(error.cause)
+            cause = self.caught(error)
             value = self.ledger.resolved(self.node(first))
             start = value.value if value.op == "constant" else None
             raise Unreadable(replace(cause, start=start)) from None

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import islice
@@ -20,7 +20,6 @@ MAX_FILES, _MOST_FOLDERS, _MOST_SEARCHED = 40, 2000, 300
 MAX_TABLE_BYTES = 200_000
 # So that a script cannot have its reader show, in some message, any other file of the project.
 _CODE = (".r", ".m", ".py")
-_R = (".r", ".rmd", ".qmd")
 _TABLES = (".csv", ".tsv", ".txt", ".dat")
 RECORDS = (".json", ".yaml", ".yml")
 _ABSOLUTE = re.compile(r"~|[\\/]|[A-Za-z]:")
@@ -83,7 +82,7 @@ class Neighbours:
     def definition(self, name: str) -> tuple[str, Function] | None:
         """Return the project's only R function of this name, with its file."""
         pattern = re.compile(rf"(?<![\w.$]){re.escape(name)}\s*(<<?-|=)\s*function")
-        files = [file for file, text in self._r_texts.items() if pattern.search(text)]
+        files = [file for file, text in self._texts.items() if pattern.search(text)]
         if len(files) != 1:
             return None
         nodes = [each for each in self.parsed(files[0]) or () if isinstance(each, Assign)]
@@ -97,14 +96,26 @@ class Neighbours:
         self.notes[note] = None
         return files[0], found[0]
 
+    def users(self, names: Collection[str]) -> list[str]:
+        """Return the project's files that name one of these functions, and do not define it."""
+        found = []
+        for file, text in self._texts.items():
+            for name in map(re.escape, names):
+                defines = (
+                    rf"(def|class) {name}\b|{name}\s*(<-|=)\s*function|function\b.*\b{name}\s*\("
+                )
+                if re.search(rf"(?<![\w$]){name}\b", text) and not re.search(defines, text):
+                    found.append(file)
+        return sorted({*found})
+
     @cached_property
-    def _r_texts(self) -> dict[str, str]:
-        named = self._by_name.items()
-        files = [file for name, paths in named if name.lower().endswith(_R) for file in paths]
+    def _texts(self) -> dict[str, str]:
+        named, endings = self._by_name.items(), self.run.language.endings
+        files = [file for name, paths in named if name.lower().endswith(endings) for file in paths]
         texts = {}
         for file in files if len(files) <= _MOST_SEARCHED else ():
             with suppress(ValueError):
-                if path := self.path(file, _R):
+                if path := self.path(file, endings):
                     texts[file] = read_text(path, keeps_prose=False)
         return texts
 

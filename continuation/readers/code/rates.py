@@ -154,9 +154,7 @@ def _searched(run: Evaluator, solve: Solve) -> Rates | Unknown:
                 max(len(rates.nodes), count + 1) if len(rates.nodes) <= MAX_STATES else count + 1
             )
             continue
-        if not re.search(
-            r"is read from an array|sizes do not fit|different sizes|values? for", rates.reason
-        ):
+        if not rates.is_misfit:
             return rates
         problem, count = rates, count + 1
     run.line = solve.function.function.line

@@ -137,6 +137,16 @@ class Unsupported(Syntax):
     is_statement: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class Invalid(Unsupported):
+    """A statement that its language would not take either."""
+
+
+@dataclass(frozen=True, eq=False)
+class Tilde(Unsupported):
+    """R's `y ~ x`, by which odin compares a model with data."""
+
+
 def walk(roots: Body, *, into_functions: bool = True) -> Iterator[Syntax]:
     pending = list(reversed(roots))
     while pending:

@@ -14,7 +14,7 @@ from continuation.errors import InputError
 from continuation.readers.code.syntax import Function
 
 MAX_ELEMENTS = 20_000
-_NOT_GIVEN = "and the file does not give it"
+_LONGEST_REASON = 200
 
 # A Node, a str, None, a slice, or one of the classes below.
 Value = Any
@@ -48,6 +48,8 @@ class Unknown:
     is_steady: bool = False
     # The first number of a range that is too long to hold, or whose end is unknown.
     start: float | None = None
+    # Sizes do not fit, as they may with another number of states.
+    is_misfit: bool = False
 
 
 class Unreadable(Exception):
@@ -55,6 +57,10 @@ class Unreadable(Exception):
 
     def __init__(self, cause: str | Unknown) -> None:
         self.cause = cause
+
+
+class Misfit(Unreadable):
+    """The sizes of arrays do not fit."""
 
 
 class LimitError(InputError):
@@ -308,8 +314,8 @@ def refuse(value: Value, wanted: str) -> Unreadable:
         return Unreadable(value)
     if isinstance(value, Input):
         # A value that is built up in many steps would repeat its cause at each.
-        if value.reason.count(_NOT_GIVEN) > 1:
+        if len(value.reason) > _LONGEST_REASON:
             return Unreadable(Unknown(value.reason))
         why = f" ({value.reason})" * bool(value.reason)
-        return Unreadable(f"`{value.name}` must be {wanted}, {_NOT_GIVEN}{why}")
+        return Unreadable(f"`{value.name}` must be {wanted}, and the file does not give it{why}")
     return Unreadable(f"{kind_of(value)} is used where {wanted} is needed")

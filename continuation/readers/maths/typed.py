@@ -28,7 +28,8 @@ _RATE = re.compile(rf"{_DERIVATIVE}[\s`]*=")
 _CHANGE = re.compile(r"(?:(?:d\W?t\b|[∂˙\u0307Ḃ-ẏĊ-Ż]|dot\b)[^=]{0,12}|\w['′](?:\(t\))?[\s`]*)=")
 _MARKUP = {
     r"<sub>(\w+)</sub>": r"_\1",
-    r"<sup>([^<>]+)</sup>": r"^(\1)",
+    r"<sup> *\* *</sup>": "_star",
+    r"<sup> *([^<>]+?) *</sup>": r"^(\1)",
     r"<br ?/?>(?=[^=+<]{1,60}=)": "; ",
     r"</?(?:br|p|b|i|em|strong|code|pre|div|center|span|li|ul)(?: [^<>]*|/)?>": " ",
     r"!?\[([^\[\]]*)\]\([^()\s]*[./#][a-z][^()]*\)|<(?:a|img) [^<>]*>|https?://\S+": r" see \1 ",

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from continuation.algebra.task import Message
 from continuation.equations.vector_field import TRANSMISSION_SCALE
 from continuation.output.latex.lines import width_of
-from continuation.output.views.prove import without_reason
 from continuation.reporting.section.blocks import (
     Block,
     Formulas,
@@ -19,6 +18,7 @@ from continuation.reporting.section.blocks import (
 )
 from continuation.reporting.section.matrices import fitted_matrix
 from continuation.reporting.section.notation import Notation
+from continuation.theorems import fact_of
 
 _LONGEST_INLINE, _WIDEST_NAME = 16.0, 3.5  # ems
 _MOST_STACKED = 3
@@ -93,7 +93,7 @@ class Steps:
         """Open a theorem. The assumptions that are too long for a line of text are displayed."""
         inline, long = list[Prose](), []
         for each in assumptions:
-            fact = _SCALE.sub("", without_reason(each))
+            fact = _SCALE.sub("", fact_of(each))
             if (latex := self.notation.relation(fact)) is None:
                 inline.append(self.notation.message(each))
             elif width_of(latex) <= _LONGEST_INLINE:

@@ -215,6 +215,42 @@ run <- function(k) ode(c(7, 1), 0:1, function(t, y, p) list(c(-k*y[1]*y[2], y[1]
     assert "Nothing calls `run`" in caplog.text
 
 
+def test_the_script_that_has_a_functions_values_is_named(write, caplog):
+    write(".git", "")
+    write("main.m", "ode45(@(t, y) rhs(t, y, 5), [0 1], [7 1])")
+    write("other.m", "plot(1)")
+    with pytest.raises(ct.InputError, match="no value for `k`"):
+        ct.load_model(write("rhs.m", "function d = rhs(t, y, k)\nd = [-k*y(1)*y(2); y(1)];"))
+    assert "may be in main.m: give" in caplog.text
+
+
+def test_names_that_are_set_on_a_fits_result_hide_no_other_value(write):
+    script = """N <- 4
+f <- function(t, y, p) with(as.list(c(y, p)), list(c(-k*x*z/N, x)))
+fit <- optim(1, cost)
+ode(c(x = 7, z = 1), 0:1, f, setNames(fit$par, "k"))"""
+    assert rates_at(ct.load_model(write("m.R", script), values={"k": 20}), (2, 3)) == RATES
+
+
+@pytest.mark.parametrize(
+    ("name", "script"),
+    [
+        (
+            "m.m",
+            "function d = f(t, y)\nif t < 2, k = 5; elseif t >= 2, k = 1; end\n"
+            "d = [-k*y(1)*y(2); y(1)];",
+        ),
+        (
+            "m.py",
+            "def f(y, t):\n    N = y[0] + y[1]\n    if N <= 0:\n        return [0, 0]\n"
+            "    force = 25*y[1]/N\n    return [-force*y[0], 2]",
+        ),
+    ],
+)
+def test_a_branch_that_is_never_taken_does_no_harm(write, name, script):
+    assert rates_at(ct.load_model(write(name, script)).at_time(1), (2, 3)) == RATES
+
+
 def test_a_constant_vector_is_one_parameter_of_its_name(write):
     model = ct.load_model(write(*matlab("u = 5*ones(1, 10);", "interp1(0:9, u, t)")))
     assert model.parameters == {"u": 5}

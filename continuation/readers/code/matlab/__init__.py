@@ -206,6 +206,7 @@ class Matlab(Language):
     delayed_states = frozenset(["Z", "ydel", "ylag", "xlag", "xdel"])
     loaders = frozenset[str]()
     meddlers = frozenset(["eval", "evalc", "evalin", "assignin", "v2struct"])
+    endings = (".m",)
     expected = "function dy = f(t, y), or f = @(t, y) [...]"
 
     def parse(self, text: str) -> s.Body:

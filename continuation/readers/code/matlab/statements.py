@@ -45,7 +45,7 @@ def statement(tokens: list[Token], line: int) -> Syntax:
         if not names and [str(each) for each in tokens[-2:]] in (["+", "+"], ["-", "-"]):
             return _stepped(tokens[:-2], tokens[-1], line)
         why = f"this is not valid MATLAB, {error.near}"
-        return s.Unsupported(max(error.line, line), why, names, True)
+        return s.Invalid(max(error.line, line), why, names, True)
 
 
 def _target(node: Syntax) -> Syntax:

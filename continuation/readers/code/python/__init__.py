@@ -32,6 +32,7 @@ from continuation.readers.code.values import (
     Frame,
     Input,
     Items,
+    Misfit,
     Pairs,
     Scope,
     Type,
@@ -64,6 +65,7 @@ class Python(Language):
     loaders = frozenset(("execfile",))
     meddlers = frozenset(("exec", "globals"))
     has_references = True
+    endings = (".py",)
     expected = "def f(y, t, ...) or def f(t, y, ...)"
 
     def parse(self, text: str) -> s.Body:
@@ -245,7 +247,7 @@ class Python(Language):
                 return Items(target.values[key], is_tuple=target.is_tuple)
             return target.values[key]
         except IndexError:
-            raise Unreadable("an element is read from an array that is too short") from None
+            raise Misfit("an element is read from an array that is too short") from None
 
     def with_element(
         self, run: Evaluator, target: Value, indices: Sequence[Value], value: Value, picks_one: bool
@@ -268,7 +270,7 @@ class Python(Language):
         if isinstance(value, Input):
             return [value.member((k,)) for k in range(count)]
         if len(parts := numeric.members(run, value)) != count:
-            raise Unreadable(f"there are {len(parts)} values for {count} names")
+            raise Misfit(f"there are {len(parts)} values for {count} names")
         return parts
 
     def members(self, run: Evaluator, value: Value) -> Sequence[Value]:

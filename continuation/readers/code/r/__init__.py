@@ -40,6 +40,7 @@ class R(Language):
     loaders = frozenset(["source", "sys.source", "load", "child", "ref.label"])
     meddlers = frozenset(["eval", "evalq", "assign", "list2env", "rm", "unpack", "delayedAssign"])
     is_lazy = True
+    endings = (".r", ".rmd", ".qmd")
     expected = "function(t, y, parms) that returns list(c(dS, dI))"
 
     def __init__(self) -> None:

@@ -17,6 +17,7 @@ from continuation.readers.code.values import (
     Frame,
     Input,
     Items,
+    Misfit,
     Names,
     Pairs,
     Unreadable,
@@ -59,7 +60,7 @@ def data_frame(run: Evaluator, pairs: Pairs, stem: str = "X") -> Frame:
     ]
     height = max(len(cells) for _, cells in parts)
     if any(height % len(cells) for _, cells in parts):
-        raise Unreadable("the columns' sizes do not fit")
+        raise Misfit("the columns' sizes do not fit")
     columns = [
         collected(run, [("", cells[k % len(cells)][1]) for k in range(height)])
         for _, cells in parts

@@ -32,6 +32,7 @@ from continuation.readers.code.values import (
     Frame,
     Input,
     Items,
+    Misfit,
     Pairs,
     Scope,
     Unreadable,
@@ -55,7 +56,7 @@ def recycled(arrays: list[NDArray[Any]]) -> list[NDArray[Any]]:
         or (each.ndim > 1 and each.size > 1 and each.shape != longest.shape)
         for each in arrays
     ):
-        raise Unreadable("the operands' sizes do not fit")
+        raise Misfit("the operands' sizes do not fit")
     return [
         np.resize(each.ravel("F"), longest.size).reshape(longest.shape, order="F")
         for each in arrays
@@ -349,6 +350,7 @@ _PLAIN: dict[str, Callable[..., Value]] = {
         (xout, forcing.interpolated(run, x, y, xout, *_joining(run, method, rule))), ("x", "y")
     ),
     "fromJSON": _from_json,
+    "rkMethod": lambda run, *names, **options: "rk",
     "modifyList": _modified,
     "lagvalue": lag_value,
     "lagderiv": lambda run, t, nr=None: run.unknown("a delayed derivative is not supported"),

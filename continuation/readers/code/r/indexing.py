@@ -19,6 +19,7 @@ from continuation.readers.code.values import (
     Frame,
     Input,
     Items,
+    Misfit,
     Names,
     Scope,
     Unknown,
@@ -133,7 +134,7 @@ def element(run: Evaluator, target: Value, indices: Sequence[Value], picks_one: 
 def _recycled(run: Evaluator, value: Value, count: int) -> list[Value]:
     new = [each for _, each in entries(run, value)]
     if count and (not new or count % len(new)):
-        raise Unreadable("the operands' sizes do not fit")
+        raise Misfit("the operands' sizes do not fit")
     return [new[k % len(new)] for k in range(count)]
 
 

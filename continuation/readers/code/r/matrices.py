@@ -19,6 +19,7 @@ from continuation.readers.code.values import (
     Frame,
     Input,
     Items,
+    Misfit,
     Names,
     Pairs,
     Unreadable,
@@ -129,7 +130,7 @@ def _bound(is_by_row: bool, run: Evaluator, pairs: Pairs) -> Value:
     height = max(len(block.data) for _, block in blocks)
     check_count(height * sum(len(names) for names, _ in blocks))
     if any(height % len(block.data) for _, block in blocks):
-        raise Unreadable("the operands' sizes do not fit")
+        raise Misfit("the operands' sizes do not fit")
     data = np.hstack([np.tile(block.data, (height // len(block.data), 1)) for _, block in blocks])
     rows = next((b.dimnames[0] for _, b in blocks if len(b.dimnames[0]) == height), ())
     columns = tuple(name for names, _ in blocks for name in names)

@@ -61,7 +61,7 @@ def _lines(body: s.Body) -> Iterator[_Line]:
     """The parser has made `deriv(S) <- x` into S <- `deriv<-`(S, x)."""
     for node in body:
         if not isinstance(node, s.Assign):
-            if isinstance(node, s.Unsupported) and "`~`" not in node.why:
+            if isinstance(node, s.Unsupported) and not isinstance(node, s.Tilde):
                 raise Unreadable(Unknown(f"line {node.line}: {node.why}"))
             continue
         role, value, targets = "", node.value, [node.target]

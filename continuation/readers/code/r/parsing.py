@@ -35,7 +35,7 @@ def _statement(tokens: list[Token]) -> Syntax:
             a for a, b in pairwise(tokens) if b.type in ("LEFTWARD", "EQUALS", "BRACKET", "DOLLAR")
         )
         names = tuple(str(each) for each in arrows if each.type == "NAME")
-        return s.Unsupported(error.line, f"this is not valid R, {error.near}", names, True)
+        return s.Invalid(error.line, f"this is not valid R, {error.near}", names, True)
 
 
 def _body(node: Syntax | None) -> Body:
@@ -105,7 +105,7 @@ class _RBuilder(Transformer[Any, Any]):
         return replace(call, arguments=placed if is_placed else s.positional(left) + placed)
 
     def model_formula(self, *parts: Any) -> Syntax:
-        return s.Unsupported(line_of(parts[-2]), "a formula with `~` is not read")
+        return s.Tilde(line_of(parts[-2]), "a formula with `~` is not read")
 
     def assign(self, target: Syntax, arrow: Token, value: Syntax) -> Syntax:
         line = target.line

@@ -21,7 +21,7 @@ def _problem(name: str, options: dict[str, Value]) -> str:
     # R accepts the start of a method's name too.
     if isinstance(method, str) and method and "iteration".startswith(method) and name == "ode":
         return 'method = "iteration" steps a map, not differential equations'
-    if name == "ode" and (reason := getattr(method, "reason", "")) and "`rkMethod`" not in reason:
+    if name == "ode" and (reason := getattr(method, "reason", "")):
         return f"the solver's method is not known ({reason})"
     return "a mass matrix is not read; divide each equation by its factor" * ("mass" in options)
 

@@ -136,6 +136,9 @@ def with_names(run: Evaluator, x: Value, names: Value) -> Value:
     if getattr(names, "is_open", False):
         raise Unreadable("the names come from data, which are not read")
     texts = [name for _, name in entries(run, names)]
+    if isinstance(x, Input) and texts and all(isinstance(each, str) for each in texts):
+        # Any further elements would have no names, by which alone they could hide a variable.
+        return Array(objects([run.node(x.member(each)) for each in texts]), tuple(texts))
     values = [value for _, value in entries(run, x)]
     if not all(isinstance(each, str) for each in texts):
         raise Unreadable("names must be text")

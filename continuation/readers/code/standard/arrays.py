@@ -15,6 +15,7 @@ from continuation.readers.code.values import (
     Discrete,
     Input,
     Items,
+    Misfit,
     Scope,
     Type,
     Unreadable,
@@ -88,7 +89,7 @@ def positions(run: Machine, index: Value, length: int) -> list[int]:
 
 def within(chosen: list[int], length: int) -> list[int]:
     if chosen and max(chosen) >= length:
-        raise Unreadable(f"element {max(chosen) + 1} is read from an array of {length}")
+        raise Misfit(f"element {max(chosen) + 1} is read from an array of {length}")
     return chosen
 
 
