@@ -4,16 +4,14 @@ Each is relative: to a coordinate's local scale, unless its comment says otherwi
 distances of trial points and limits on work are parts of one method, and stand beside it.
 """
 
-from continuation import tolerances
-
 # Rounding.
 
 # The spacing of floating-point numbers at 1.
 EPSILON = 2.220446049250313e-16
 # A rate this small beside its terms is zero, as a sum of a few terms has that error.
-RESIDUAL_ROUNDING = 8 * tolerances.EPSILON
+RESIDUAL_ROUNDING = 8 * EPSILON
 # LAPACK's error in an eigenvalue, as a share of the matrix's norm.
-EIGENVALUE_ROUNDING = 50 * tolerances.EPSILON
+EIGENVALUE_ROUNDING = 50 * EPSILON
 # A sum this small beside its terms is zero, with room for thousands of roundings.
 CANCELLATION = 1e-12
 # One entry of the Jacobian has few terms, so it is negative beyond this share of the largest.
@@ -24,6 +22,16 @@ SOLVED_ROUNDING = 1e-11
 NEUTRAL_GROWTH = 1e-14
 # A state that stays below this along whole branches is rounding, and gives no scale.
 NIL_STATE = 1e-15
+# An absolute amount that keeps a divisor or a logarithm finite, and is lost beside any real size.
+TINY = 1e-300
+# A root is sought, and a rank is judged, to a few roundings: no method can do better.
+FEW_ROUNDINGS = 1e-15
+# A computed number has not moved within this: far above its error, and far below a real change.
+UNCHANGED = 1e-9
+# A rate against its floor, or a weight in a total, is zero below this: no model means so little.
+ZERO_FACTOR = 1e-9
+# The growth of a large group is a share of its own rates, so it is known to one rounding at best.
+GROUP_ROUNDING = 2e-16
 
 # Newton's method on a branch.
 
@@ -51,6 +59,14 @@ LANDING = 1e-6
 CURVE_LANDING = 1e-4
 # A seed on so steep a branch is on the last stretch before a junction, and is traced from there.
 STEEP_SEED = 1e-6
+# Within this along a branch, its bend (the square) is far below SAME_POINT.
+ABREAST = 1e-4
+# A state that falls to a junction has a straight logarithm, to this curvature. A near miss bends.
+STRAIGHT_FALL = 1e-2
+# At a junction the rates are this share of a landing's tolerance, so a larger one is an inflow.
+LANDED_RATE = 1e-2
+# The ties between patches only choose the length of the search, which needs few digits.
+TIE_STRENGTH = 1e-3
 
 # Special points.
 
@@ -90,6 +106,10 @@ ROUTH = 1e-3
 ARPACK = 1e-9
 # The growth of a large group is a test function, which needs only its sign and a few digits.
 GROUP_GROWTH = 1e-4
+# Two runs have found one eigenvalue if they agree within a hundred times ARPACK.
+SAME_EIGENVALUE = 1e-7
+# Most models degenerate at a rate of zero, and this share of a window beside it shows nothing.
+BESIDE_ZERO_RATE = 1e-6
 
 # Delays.
 
@@ -101,6 +121,14 @@ ON_THE_AXIS = 1e-13
 RESOLVED_ROOT = 1e-4
 # The last coefficients of an orbit's polynomials, against its range. Its error is smaller still.
 DELAYED_MESH = 1e-6
+# A special orbit is located far within DELAYED_MESH, so that its error is the mesh's alone.
+DELAYED_LOCATION = 1e-9
+# Special orbits are parted down to this step. In a shorter one, each is located as if alone.
+DELAYED_SIMULTANEOUS = 1e-4
+# A homoclinic orbit is near once the parameter moves this little with the period.
+DELAYED_SETTLED = 1e-6
+# Two sums of lags are one break in a run within this share of the time, as each sum is rounded.
+SAME_BREAK = 1e-11
 
 # The check of every reported point.
 
@@ -118,6 +146,8 @@ NEGLIGIBLE_STATE = 1e-7
 NEGATIVE_AMOUNT = 1e-6
 # A scaled Jacobian with no smaller singular value than this has no conserved total.
 REGULAR_JACOBIAN = 1e-10
+# At a true root Newton's second step is below this share of its first. Towards a pole it is not.
+GATE_CONVERGENCE = 1e-2
 
 # R0.
 
@@ -141,6 +171,8 @@ SAME_PERRON_VECTOR = 1e-3
 OUTBREAK_OVER = 1e-10
 # A sample's compiled summary must agree so well with its full diagram.
 SAME_SUMMARY = 1e-6
+# The place of a minimum of R0, against its bracket. The value there is then exact to rounding.
+R0_MINIMUM = 1e-9
 
 # Formulas against numbers.
 
@@ -152,6 +184,8 @@ FOLD_STATE = 1e-3
 EXACT_EQUILIBRIUM = 1e-10
 # A state that a paper prints is an equilibrium if its rates are this small for their scale.
 PRINTED_EQUILIBRIUM = 1e-9
+# An entry of F or V that is zero in closed form is below this share of the largest in numbers.
+FORMULA_ZERO = 1e-14
 
 # Periodic orbits.
 
@@ -197,6 +231,36 @@ ABSENT_FROM_MODE = 1e-6
 REPEATED_ORBIT = 1e-5
 # A state that is a total less the others has lost its digits below this share of its peak.
 LOST_IN_A_TOTAL = 1e-4
+# An orbit has shrunk to a Hopf point at this share of its family's largest first harmonic.
+SHRUNK_ORBIT = 2e-3
+# The same on a curve of special orbits, whose equations become singular sooner.
+SHRUNK_CURVE = 5e-2
+# An orbit touches an equilibrium where its least speed is this share of its mean speed.
+TOUCHING_SADDLE = 1e-7
+# This share is enough once the parameter has settled.
+NEAR_SADDLE = 1e-4
+# It has settled when it moves this little with the period. It equals HOMOCLINIC_ERROR.
+SETTLED_PARAMETER = 1e-9
+# The same past an equilibrium with states at zero, where underflow ends the family sooner.
+SETTLED_IN_DEPTH = 1e-6
+# An orbit's size, period and parameter are still while a state vanishes. It equals LANDING.
+STILL_ORBIT = 1e-6
+# A homoclinic orbit's slowest point is within this share of its range from its saddle.
+ORBIT_AT_SADDLE = 2e-2
+# The same for a fold, whose place is known beforehand and is only confirmed.
+ORBIT_AT_FOLD = 3e-3
+# A state below this share of its range there is taken as zero, to guess the saddle.
+ORBIT_ON_FACE = 1e-4
+# A second place where the orbit is this much slower than on average is another equilibrium.
+SECOND_REST = 1e-3
+# In the summary's own scale: so near to a branch point, a multiplier's side of 1 is noise.
+BESIDE_ORBIT_PITCHFORK = 5e-3
+# A family passes through that point, or turns at it, within this. It equals SAME_ORBIT.
+AT_ORBIT_PITCHFORK = 1e-3
+# A turn found so roughly is a branch point if a multiplier is this near to 1.
+TIP_MULTIPLIER = 1e-2
+# A family has reached a rate of zero at this share of the rate at which it was born.
+ORBIT_AT_ZERO_RATE = 1e-4
 
 # Seasons.
 
@@ -212,6 +276,14 @@ SEASONAL_NUMBER = 1e-8
 SECANT = 1e-8
 # A disease-free orbit is unstable only if a multiplier's logarithm exceeds its rounding.
 STABLE_SEASONS = 1e-12
+# A root of what is itself computed on a mesh is sought this closely, far below the mesh's error.
+SEASONAL_ROOT = 1e-12
+# A mean rate is zero below this share of its terms, as the mean sums hundreds of roundings.
+MEAN_RATE = 1e-13
+# A forced run has returned within this, in logarithms: a hundred times SEASONAL_RUN.
+RUN_RETURNED = 3e-3
+# A forced orbit has a shorter period if it closes sooner within this, far above the mesh's error.
+SHORTER_PERIOD = 1e-4
 
 # Runs in time.
 
@@ -239,6 +311,10 @@ RUN_CLOSED = 1e-4
 SEASONAL_RUN = 3e-5
 # A saddle's manifolds are drawn with this relative error, as they diverge from their neighbours.
 SEPARATRIX = 1e-9
+# Their absolute error, against the picture, lets them return from a deep trough.
+SEPARATRIX_ABSOLUTE = 1e-30
+# A fine run has stalled on rounding if a long stretch of steps adds only this share to its time.
+STALLED_RUN = 1e-3
 
 # Curves in a plane.
 
@@ -258,3 +334,17 @@ TIED_GROWTH = 1e-4
 UNBROKEN_CROSSING = 1e-9
 # Nearer than this share of the axes to a border, a point may lie between a curve and its chord.
 CHORD_ERROR = 2e-3
+# A move or an area this small, as a share of the axes, is rounding.
+PLANE_ROUNDING = 1e-12
+# A root among slices only starts a curve, so Newton's method has nothing left to correct.
+SLICE_ROOT = 1e-12
+# A test function's root along a curve, in steps, is located to the rounding of the step's number.
+CURVE_ROOT = 1e-13
+# A curve that ends this near to another, as a share of the axes, is tied to it to close a region.
+LOOSE_END = 1e-2
+# A curve that stays within this share of the axes from the frame is hidden by the frame's line.
+HIDDEN_BY_FRAME = 1e-3
+# A start lies on a known curve of orbits within this share of a chord, which sags less.
+ON_ORBIT_PATH = 0.05
+# Its period must agree so well with the chord's, as two curves may overlap in the plane.
+SAME_PATH_PERIOD = 0.02

@@ -81,7 +81,7 @@ def passes_through(solver: Solver, start: Point, end: Point, target: Vector) -> 
             return False
         gap_all(out.x, target, floor, solver.offset)
         along = dot(solver.offset, out.tangent)
-        if abs(along) < 1e-4:
+        if abs(along) < tolerances.ABREAST:
             return dot(solver.offset, solver.offset) - along**2 < tolerances.SAME_POINT**2
         fraction += along / length
     return False

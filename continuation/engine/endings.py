@@ -2,6 +2,7 @@
 
 import math
 
+from continuation import tolerances
 from continuation.compiler.jit import kernel
 from continuation.engine.linear.dense import copy, dot
 from continuation.engine.newton import (
@@ -19,7 +20,6 @@ from continuation.engine.stability.assessment import assess
 
 GOES_ON = 0
 _PROBE, _HOP = 1e-8, 1e-7
-_STRAIGHT = 1e-2
 
 
 @kernel
@@ -46,7 +46,7 @@ def land(solver: Solver) -> int:
         if is_state and floor[i] == 0.0 and point.tangent[i] < -share:
             slowest = min(slowest, -point.tangent[i])
             # A loop may pass very near a junction, and its states then fall at a changing pace.
-            if solver.limits.equilibria and abs(solver.curvature[i]) > _STRAIGHT:
+            if solver.limits.equilibria and abs(solver.curvature[i]) > tolerances.STRAIGHT_FALL:
                 return GOES_ON
         elif abs(point.tangent[i]) > tolerance:
             return GOES_ON
@@ -63,7 +63,7 @@ def land(solver: Solver) -> int:
     invariant = True
     for i in range(system.size):
         # A small inflow, such as imported cases, turns the branch away just short of zero.
-        if not abs(system.rates[i]) <= 1e-2 * tolerance * system.magnitudes[i]:
+        if not abs(system.rates[i]) <= tolerances.LANDED_RATE * tolerance * system.magnitudes[i]:
             return GOES_ON
         invariant = invariant and (end.x[i] != 0.0 or system.magnitudes[i] == 0.0)
     return Stop.MET_BRANCH.value if invariant else Stop.LEFT_ORTHANT.value

@@ -13,7 +13,6 @@ from continuation.engine.delegation import delegate
 from continuation.engine.linear.dense import eliminate_below, largest
 from continuation.engine.records import Operation, Point, Solver, System
 
-_SMALLEST = 1e-300
 _SAFE_PIVOT = 0.5
 
 
@@ -176,5 +175,5 @@ def measure_growth(solver: Solver, point: Point, before: Point) -> None:
     for group in range(solver.face.groups):
         growth = group_growth(solver, group)
         if not abs(growth) > tolerances.NEUTRAL_GROWTH:
-            growth = math.copysign(_SMALLEST, before.growth[group])
+            growth = math.copysign(tolerances.TINY, before.growth[group])
         point.growth[group] = growth

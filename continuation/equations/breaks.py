@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.equations import graph
 from continuation.equations.arrays import evaluate_arrays
 from continuation.equations.derivatives import corner, derivative
@@ -35,7 +36,7 @@ class Breaks:
     @property
     def clusters(self) -> list[np.ndarray]:
         """The brackets of each break. The time that it is said to have is its `shortest`."""
-        apart = np.diff(self.brackets) > TOGETHER * np.abs(self.brackets[1:]) + 1e-300
+        apart = np.diff(self.brackets) > TOGETHER * np.abs(self.brackets[1:]) + tolerances.TINY
         return np.split(self.brackets, np.flatnonzero(apart) + 1) if len(self.brackets) else []
 
 

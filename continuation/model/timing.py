@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.advice import option
 from continuation.equations import graph
 from continuation.equations.breaks import TOGETHER, BreakFinder, along_time, shortest
@@ -122,7 +123,7 @@ class Clock:
 
     def pieces(self, end: float) -> Iterator[Piece]:
         """Before each is given, and after the last, the events that are due have happened."""
-        now, first = 0.0, self._pass(np.array([0.0, 1e-300]), 0.0, end)
+        now, first = 0.0, self._pass(np.array([0.0, tolerances.TINY]), 0.0, end)
         count = searches = 0
         while now < end:
             if (searches := searches + 1) > MAX_SEARCHES:
@@ -175,7 +176,7 @@ class Clock:
 
     def _pass(self, cluster: np.ndarray, time: float, end: float) -> float:
         """Let the events of one instant happen. Return the first time after it."""
-        after = max(cluster[-1] * (1 + TOGETHER), cluster[-1] + 1e-300)
+        after = max(cluster[-1] * (1 + TOGETHER), cluster[-1] + tolerances.TINY)
         # What happens only after the end has not happened at the end.
         instants = [*cluster.tolist(), after] if time < end else [*cluster[cluster < end], end]
         for instant in instants if self._timing.changes else ():

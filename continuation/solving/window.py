@@ -60,7 +60,7 @@ class Reach:
             return not low / FAR <= value <= high * FAR
         # At a rate of zero or below, most models degenerate.
         return abs(value) > SIGNED_FAR * max(high, -low, self.floor) or (
-            low >= 0.0 < high and value < 1e-9 * self.floor
+            low >= 0.0 < high and value < tolerances.ZERO_FACTOR * self.floor
         )
 
 

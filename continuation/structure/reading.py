@@ -131,6 +131,10 @@ class Reading:
             return [whole._split(i, whole._new_terms(i, scope, born)) for i in states]
         return [whole._as_given(i, self.vector_field.new_infections.get(i, ZERO)) for i in states]
 
+    def withdrawn(self, states: Sequence[int]) -> list[Split]:
+        """Return `splits` with only the `withdrawals` in F."""
+        return [self.whole._split(i, self.whole.withdrawals.get(i, set())) for i in states]
+
     def invasion_splits(self, absent: Sequence[int], scope: Scope, born: Set[int]) -> list[Split]:
         """Where other strains are endemic, it is a new infection to catch one of their hosts."""
         whole, residents, found = self.whole, set(self.listed).difference(absent), []

@@ -117,6 +117,9 @@ class Reduction:
         infected = self.reading.infected
         return self._rewritten(infected, self.reading.splits(infected, scope, self.born))
 
+    def withdrawn(self) -> list[Split]:
+        return self._rewritten(self.reading.infected, self.reading.withdrawn(self.reading.infected))
+
     def invasion_splits(self, absent: Sequence[int], scope: Scope) -> list[Split]:
         written = [self.kept[k] for k in absent]
         return self._rewritten(written, self.reading.invasion_splits(written, scope, self.born))

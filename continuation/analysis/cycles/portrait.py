@@ -109,7 +109,7 @@ class _Plane:
             sign * FOREVER,
             "LSODA",
             rtol=tolerances.SEPARATRIX,
-            atol=1e-30 * size,
+            atol=tolerances.SEPARATRIX_ABSOLUTE * size,
         )
         points, length = [saddle, start], 0.0
         for solver in islice(run, _STEPS):
@@ -136,7 +136,9 @@ def _limits(
     if not cycles:
         points = np.vstack([points, problem.initial[axes]])
     low, high = points.min(axis=0), points.max(axis=0)
-    size = np.where(high - low > 1e-9 * np.abs(high), high - low, np.abs(high) + (high == 0.0))
+    size = np.where(
+        high - low > tolerances.UNCHANGED * np.abs(high), high - low, np.abs(high) + (high == 0.0)
+    )
     is_amount = amounts_of(problem)[axes]
     lowest = np.where(is_amount, -_BELOW_ZERO * size, -np.inf)
     return np.column_stack([np.maximum(low - _MARGIN * size, lowest), high + _MARGIN * size])

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.analysis.cycles.search import OrbitSearch
 from continuation.analysis.equilibria import equilibria_in
 from continuation.compiler.lanes import LANES
@@ -86,7 +87,9 @@ class SeasonalSearch(OrbitSearch):
         found = fates(problem, starts, 1.0, MOST_CYCLES, _PERIODS)
         self.is_irregular |= found.irregular > len(starts) // 16
         for guess in found.guesses:
-            is_known = any(known.is_shift_of(guess, 3e-3) for known, _ in self._found)
+            is_known = any(
+                known.is_shift_of(guess, tolerances.RUN_RETURNED) for known, _ in self._found
+            )
             if not is_known and (orbit := solved(problem, guess)):
                 self._solve(_least_part(orbit))
 
@@ -99,9 +102,9 @@ def _least_part(orbit: Samples) -> Samples:
     cycles, size = round(orbit.period), np.abs(orbit.states[:, 0]) + 1e-6 * orbit.ranges
     for part in (k for k in range(1, cycles) if cycles % k == 0):
         later = orbit.states[:, np.abs(orbit.time - part).argmin()]
-        if (np.abs(later - orbit.states[:, 0]) <= 1e-4 * size).all():
+        if (np.abs(later - orbit.states[:, 0]) <= tolerances.SHORTER_PERIOD * size).all():
             nodes = orbit.time[::SAMPLES]
-            nodes = np.append(nodes[nodes < part - 1e-9], part)
+            nodes = np.append(nodes[nodes < part - tolerances.UNCHANGED], part)
             counts = 1 + (np.arange(len(nodes) - 1) == 0) * (-(len(nodes) - 1) % LANES)
             return orbit.at(subdivided(nodes, counts))
     return orbit

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.diagnostics import Code
 from continuation.errors import abridged
 from continuation.options.names import R0_AXIS
@@ -77,7 +78,10 @@ def _r0_is_monotonic(dfe_branch: DiseaseFreeBranch, window: Window) -> bool:
     values = dfe_branch.sampled_values
     numbers = dfe_branch.reproduction.along(values[window.holds(values)][:: 1 + len(values) // 100])
     changes = np.diff(numbers[np.isfinite(numbers)])
-    return bool(changes.min(initial=0.0) > -1e-9 or changes.max(initial=0.0) < 1e-9)
+    return bool(
+        changes.min(initial=0.0) > -tolerances.UNCHANGED
+        or changes.max(initial=0.0) < tolerances.UNCHANGED
+    )
 
 
 def strain_axis(

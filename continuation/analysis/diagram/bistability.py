@@ -70,8 +70,7 @@ def stable_stretches(
     def bound(place: int) -> float:
         if place in (0, last) and curve.ends[place > 0] == Stop.LEFT_WINDOW:
             return math.copysign(math.inf, value(place) - value(abs(place - 1)))
-        # With delays, stability is known only near the window.
-        if problem.delays and not window.holds(value(place)):
+        if not problem.linearisation.counts_far_away and not window.holds(value(place)):
             return math.copysign(math.inf, value(place) - window.low)
         row = curve.rows.item(place)
         # Beyond the window, the equations need not keep an amount from passing through zero.

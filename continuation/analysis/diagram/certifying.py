@@ -55,7 +55,7 @@ def _paired(
     shares = np.append(np.full(problem.size, tolerances.FOLD_STATE), tolerances.FORMULA)
     for fold in found.folds:
         x = np.array([*fold.state.values(), fold.parameter])
-        allowed = shares * (np.abs(x) + problem.limits.floor) + 1e-300
+        allowed = shares * (np.abs(x) + problem.limits.floor) + tolerances.TINY
         misses = [np.max(np.abs(box[:, 0] - x) / allowed) for box in left]
         if min(misses, default=np.inf) <= 1.0:
             box = left.pop(int(np.argmin(misses)))

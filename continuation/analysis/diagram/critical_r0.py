@@ -106,7 +106,9 @@ def _least_r0(dfe_branch: DiseaseFreeBranch, curve: TracedCurve) -> float:
         # R0 itself has a minimum here.
         low, high = values[k - 1 : k + 2].min(), values[k - 1 : k + 2].max()
         found = minimize_scalar(
-            reproduction.at, bounds=(low, high), options={"xatol": 1e-9 * (high - low)}
+            reproduction.at,
+            bounds=(low, high),
+            options={"xatol": tolerances.R0_MINIMUM * (high - low)},
         )
         return float(min(found.fun, numbers[k]))
     return max(float(numbers[k]), 0.0)

@@ -31,9 +31,6 @@ from continuation.solving.window import Window
 if TYPE_CHECKING:
     from continuation.analysis.diagram.orbits import OrbitFindings
 
-# Most models degenerate at a rate of zero, and this share of a window beside it shows nothing.
-_UNSEEN = 1e-6
-
 
 @dataclass(frozen=True)
 class DiagramFindings:
@@ -155,7 +152,9 @@ def _matters(
     Beyond the window, only R0^c and a branch on its way from the threshold are at stake.
     """
     problem, value = branch_set.problem, doubt.x.item(-1)
-    if not window.logarithmic and abs(value) < _UNSEEN * (window.high - window.low):
+    if not window.logarithmic and abs(value) < tolerances.BESIDE_ZERO_RATE * (
+        window.high - window.low
+    ):
         return False
     if window.holds(value) or dfe_branch is None or dfe_branch.principal is None:
         return window.holds(value) and not problem.is_negative(doubt.x)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.advice import option, table
 from continuation.analysis.diagram.findings import findings
 from continuation.analysis.diagram.request import Request
@@ -47,7 +48,7 @@ def general_diagram(problem: Problem, request: Request, state: str) -> Diagram:
             each
             for each in intervals
             if each.parameter[0] < window.high
-            and each.parameter[1] > window.low + 1e-9 * branch_set.reach.floor
+            and each.parameter[1] > window.low + tolerances.UNCHANGED * branch_set.reach.floor
         )
         for intervals in (found.bistable, found.multistable)
     )

@@ -23,7 +23,6 @@ from continuation.solving.problem import Problem, amounts_of
 from continuation.solving.threshold.reproduction import ReproductionNumber
 from continuation.solving.window import Window
 
-_UNSEEN = 1e-4
 _BESIDE_INITIAL, _TRIES, _MOST_RUNS = 2e-6, 2, 7
 _IRREGULAR = note(
     Code.IRREGULAR,
@@ -248,7 +247,9 @@ class OrbitFindings:
         Most models degenerate at a rate of zero, which does not count.
         """
         window = self._window
-        if not window.logarithmic and abs(each.value) < _UNSEEN * abs(each.birth.value):
+        if not window.logarithmic and abs(each.value) < tolerances.ORBIT_AT_ZERO_RATE * abs(
+            each.birth.value
+        ):
             return False
         low, high = min(window.low, each.birth.value), max(window.high, each.birth.value)
         return window.holds(each.value) or (

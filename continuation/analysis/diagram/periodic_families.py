@@ -21,7 +21,7 @@ from continuation.solving.window import Window
 
 # Where R0 falls, families are followed this factor beyond the threshold, for R0^c.
 _DOWN, _UP = 1e-6, 1e3
-_UNSEEN = 1e-3
+_ABOVE_ZERO = 1e-3
 _SHARES = (0.5, 0.15, 0.85)
 _POINTS, _PERIODS = 33, 200
 
@@ -61,7 +61,7 @@ def _span(window: Window, dfe_branch: SeasonalBranch | None) -> Window:
     low, high = window.low, window.high
     # Most models degenerate at a rate of zero, and nothing can be seen so near to it.
     if low == 0.0 and not (dfe_branch and dfe_branch.sweep.at(0.0)):
-        low = _UNSEEN * high
+        low = _ABOVE_ZERO * high
     principal = dfe_branch.principal if dfe_branch and not dfe_branch.reach.floor else None
     if principal and (principal.b or 0.0) > 0.0:
         return Window(

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.advice import option
 from continuation.analysis.diagram.axes import choose_view
 from continuation.analysis.diagram.bistability import overlaps
@@ -139,7 +140,7 @@ def _require_steady_seasons(problem: Problem) -> None:
         )
     jumps = [node for node in graph.ordered(own.active) if node.op in graph.JUMPS]
     ours, theirs = own.mesh.breaks, other.mesh.breaks
-    has_moved = len(ours) != len(theirs) or np.abs(ours - theirs).max() > 1e-9
+    has_moved = len(ours) != len(theirs) or np.abs(ours - theirs).max() > tolerances.UNCHANGED
     if has_moved and index in graph.inputs_used(jumps, graph.PARAMETER):
         raise InputError(
             f"vary: {name} moves a jump within the period, which a diagram cannot follow",

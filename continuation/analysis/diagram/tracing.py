@@ -36,8 +36,7 @@ def trace_branches(
             near = ~np.fromiter(map(reach.is_far, values), bool) & (values * problem.value >= 0)
             negative = problem.domain.is_negative(track.points[: track.count], problem.limits.floor)
             shown = (marks > Mark.EDGE) & near & ~negative
-        held = [*key_values, *values[shown].tolist()]
-        held = with_short_lags(problem, held) if problem.delays else held
+        held = with_short_lags(problem, [*key_values, *values[shown].tolist()])
         window = window_holding(held, not problem.epidemic)
 
     return _grow(problem, request, start, key_values, window, endemic_only), window

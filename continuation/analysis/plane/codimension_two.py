@@ -67,7 +67,9 @@ def _turn(path: Path, position: float, a: Monitor) -> tuple[str, str] | None:
         return None
     moves, rise = (after - before)[-2:], a(after, int(position)) - a(before, int(position))
     order = sorted((1, 0), key=lambda k: frame.names[k] == frame.model.r0_parameter)
-    k = next((k for k in order if abs(moves[k]) > 1e-12 * abs(after[k - 2])), None)
+    k = next(
+        (k for k in order if abs(moves[k]) > tolerances.PLANE_ROUNDING * abs(after[k - 2])), None
+    )
     if k is None or not abs(rise) > 0.0:
         return None
     return frame.names[k], "backward" if rise * moves[k] > 0.0 else "forward"

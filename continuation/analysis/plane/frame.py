@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.diagnostics import Code
 from continuation.engine.records import Limits
 from continuation.errors import InputError
@@ -20,7 +21,7 @@ from continuation.structure.infectious import default_state, infectious_state
 
 # A positive parameter is stepped in its logarithm, so a range from zero starts at this share.
 NEARLY_ZERO = 1e-6
-_BORDER_POINTS, _UNSEEN = 129, 1e-3
+_BORDER_POINTS = 129
 
 
 class OutOfReach(InputError):
@@ -163,5 +164,8 @@ class Frame:
             numbers = np.array([r0_at(np.roll([end, each], k)) for each in across])
             line = np.roll(np.column_stack([self.axes[k].share(numbers), shares]), k, axis=1)
             line = line[np.isfinite(line).all(axis=1)]
-            if len(line) > 1 and (np.abs(line[:, k] - 0.5) < 0.5 - _UNSEEN).any():
+            if (
+                len(line) > 1
+                and (np.abs(line[:, k] - 0.5) < 0.5 - tolerances.HIDDEN_BY_FRAME).any()
+            ):
                 yield line

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.analysis.plane.frame import Frame
 from continuation.diagnostics import Code
 from continuation.engine.orbits.records import Condition
@@ -20,11 +21,9 @@ CONDITIONS = {
 }
 _TOO_MANY = "There are more curves of orbits than can be traced; narrow the ranges."
 _MOST_PATHS, _MOST_WORK = 24, 1e10
-# A start is on a path if it is within this share of the chord's length, and of its period.
-_ON_CHORD, _SAME_PERIOD = 0.05, 0.02
 _BESIDE, _COVERED = 1e-5, 0.9
 # A floor so high that the stepping loop does not see the coordinate.
-_UNSEEN = 1e30
+_IGNORED = 1e30
 
 
 @dataclass(frozen=True)
@@ -88,8 +87,8 @@ class OrbitPaths:
         shares = np.nan_to_num(-(offsets[:-1] * chords).sum(axis=1) / lengths**2).clip(0.0, 1.0)
         misses = np.hypot(*(offsets[:-1] + shares[:, None] * chords).T)
         frequencies = path.points[:-1, -3] + shares * np.diff(path.points[:, -3])
-        is_as_long = np.abs(frequencies - place[0]) < _SAME_PERIOD * place[0]
-        is_near = misses < _ON_CHORD * lengths + _BESIDE
+        is_as_long = np.abs(frequencies - place[0]) < tolerances.SAME_PATH_PERIOD * place[0]
+        is_near = misses < tolerances.ON_ORBIT_PATH * lengths + _BESIDE
         return bool((is_near & (is_as_long | (path.kind == "homoclinic"))).any())
 
     def _run(self, kind: str, orbit: Samples, held: int, sign: float) -> tuple[np.ndarray, Stop]:
@@ -100,7 +99,7 @@ class OrbitPaths:
         limits.max_step, collocation.condition = self._max_step, CONDITIONS[kind]
         if kind == "homoclinic":
             # Its period is only a means, which is changed from step to step.
-            limits.floor[: solver.parameter], collocation.value = _UNSEEN, np.log(orbit.period)
+            limits.floor[: solver.parameter], collocation.value = _IGNORED, np.log(orbit.period)
         if not (first := solver.solve(orbit, solver.axis(solver.parameter + held, sign))):
             return np.zeros((0, problem.size + 3)), Stop.NO_CONVERGENCE
         stop = solver.follow(first)
@@ -108,7 +107,9 @@ class OrbitPaths:
         summaries = solver.track.points[: solver.track.count]
         low, high = limits.reach_low[-2:], limits.reach_high[-2:]
         values = summaries[:, -2:]
-        summaries = summaries[np.isclose(values, values.clip(low, high), 1e-9, 0.0).all(axis=1)]
+        summaries = summaries[
+            np.isclose(values, values.clip(low, high), tolerances.UNCHANGED, 0.0).all(axis=1)
+        ]
         means, field = np.zeros((len(summaries), problem.size)), solver.field
         means[:, field.states] = summaries[:, : field.size]
         means[:, field.pivots] = (

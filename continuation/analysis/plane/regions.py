@@ -19,8 +19,6 @@ from continuation.solving.search.multistart import distinct
 
 # All lengths are shares of the axes. Curves are extended by this much, to meet what they end on.
 _OVERLAP = 3 * NEARLY_ZERO
-# A curve that ends this near to another is tied to it.
-_LOOSE_END = 1e-2
 _CHECKS = np.array([((k + 0.5) / 30, (0.618034 * (k + 0.5)) % 1.0) for k in range(30)])
 _ONE_STABLE = {
     "disease_free": "disease-free",
@@ -109,12 +107,14 @@ def ties(loose: Sequence[np.ndarray], lines: Sequence[np.ndarray]) -> Iterator[n
         others = shapely.MultiLineString([each for each in lines if each is not line])
         for end in line[[0, -1]] if not others.is_empty else ():
             gap = np.array(shapely.shortest_line(shapely.Point(end), others).coords[1]) - end
-            if 0.0 < (length := np.hypot(*gap)) < _LOOSE_END:
+            if 0.0 < (length := np.hypot(*gap)) < tolerances.LOOSE_END:
                 yield np.array([end, end + gap * (1 + _OVERLAP / length)])
 
 
 def _extended(line: np.ndarray) -> np.ndarray:
-    line = line[np.append(True, np.abs(np.diff(line, axis=0)).max(axis=1) > 1e-12)]
+    line = line[
+        np.append(True, np.abs(np.diff(line, axis=0)).max(axis=1) > tolerances.PLANE_ROUNDING)
+    ]
     if len(line) < 2:
         return np.repeat(line, 2, axis=0)
     # An end beside the frame goes straight out through it.
@@ -133,7 +133,9 @@ def partition(frame: Frame, lines: Sequence[np.ndarray], namer: Namer) -> Partit
     )
     faces: dict[Contents, list[shapely.Polygon]] = {}
     for face in shapely.get_parts(shapely.polygonize(shapely.get_parts(borders))):
-        if face.area < 1e-12 or not square.contains(face.representative_point()):
+        if face.area < tolerances.PLANE_ROUNDING or not square.contains(
+            face.representative_point()
+        ):
             continue
         centre = _centre(face)
         name = _name(frame, namer, centre)

@@ -47,7 +47,7 @@ def roots_along(path: Path, monitor: Monitor) -> list[tuple[float, np.ndarray]]:
     found = []
     for low, high in brackets:
         try:
-            position = brentq(value, low, high, xtol=1e-13)
+            position = brentq(value, low, high, xtol=tolerances.CURVE_ROOT)
             if (
                 abs(value(position))
                 <= tolerances.TEST_FUNCTION_ROOT * max(abs(value(low)), abs(value(high)))

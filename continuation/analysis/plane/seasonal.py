@@ -7,6 +7,7 @@ import numpy as np
 from contourpy import LineType, contour_generator
 from scipy.optimize import brentq
 
+from continuation import tolerances
 from continuation.analysis.plane.curve_search import PlaneFindings
 from continuation.analysis.plane.frame import NEARLY_ZERO, Frame
 from continuation.analysis.plane.regions import Contents, partition
@@ -83,7 +84,9 @@ def _contours(frame: Frame, shares: np.ndarray) -> Iterator[np.ndarray]:
 
         if not along(ends[0]) * along(ends[1]) <= 0.0:
             return point
-        root = brentq(lambda share: np.nan_to_num(along(share)), *ends, xtol=1e-14, disp=False)
+        root = brentq(
+            lambda share: np.nan_to_num(along(share)), *ends, xtol=tolerances.LOCATION, disp=False
+        )
         return np.insert([fixed], k, root)
 
     grid = np.array([[residual(x, y) for x in shares.tolist()] for y in shares.tolist()])

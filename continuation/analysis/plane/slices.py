@@ -121,7 +121,13 @@ def _sign_changes_of_a(frame: Frame, held: int, value: float) -> Iterator[tuple[
     samples = [(other, a(other)) for other in slice_values(frame, 1 - held, _BOUNDARY_SHARES)]
     for (low, before), (high, after) in pairwise(samples):
         if before * after < 0:
-            root = brentq(lambda other: np.nan_to_num(a(other)), low, high, xtol=1e-300, rtol=1e-12)
+            root = brentq(
+                lambda other: np.nan_to_num(a(other)),
+                low,
+                high,
+                xtol=tolerances.TINY,
+                rtol=tolerances.SLICE_ROOT,
+            )
             is_zero = abs(there := a(root)) < tolerances.TEST_FUNCTION_ROOT * (
                 min if frame.strains else max
             )(abs(before), abs(after))

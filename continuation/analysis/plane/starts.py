@@ -147,7 +147,7 @@ class Starts:
             len(x)
         ):
             nearby.append(problem.evaluate(x * factor).corners)
-        index = int(np.nanargmin(np.abs(nearby[0] / (nearby[1] - nearby[0] + 1e-300))))
+        index = int(np.nanargmin(np.abs(nearby[0] / (nearby[1] - nearby[0] + tolerances.TINY))))
 
         def make(builder: Builder) -> Tracer:
             return Tracer(

@@ -11,6 +11,7 @@ from functools import cache, partial
 from operator import add
 from typing import Any
 
+from continuation import tolerances
 from continuation.compiler.cache import digest, source_digest
 from continuation.compiler.emitting import compile_emitted
 from continuation.compiler.values import Fields, Memory, Value
@@ -21,7 +22,6 @@ from continuation.engine.records import Solver
 FEW_STATES, FINE_STEP = 12, 0.02
 # Partial pivoting keeps every multiplier below 1. Near that bound, ties would flip at every step.
 MAX_MULTIPLIER = 2.0
-_LEAST_PIVOT = 1e-300
 
 
 def use_unrolled(solver: Solver) -> None:
@@ -152,7 +152,7 @@ def _to_hessenberg(columns: list[Blocks]) -> Value:
     for k in range(1, size - 1):
         pivot, below = columns[k - 1][k], columns[k - 1].within(k + 1, size)
         # Below a pivot of zero, anything else gives a multiplier that is too large.
-        multipliers = below * (1.0 / (~pivot.equals(0.0)).choose(pivot, _LEAST_PIVOT))
+        multipliers = below * (1.0 / (~pivot.equals(0.0)).choose(pivot, tolerances.TINY))
         sizes.append(abs(multipliers))
         moved = [columns[i] * multipliers[i] for i in range(k + 1, size)]
         columns[k] = Blocks.combined([columns[k], *moved], add)

@@ -2,6 +2,7 @@
 
 import math
 
+from continuation import tolerances
 from continuation.compiler.jit import kernel
 from continuation.compiler.lanes import LANES, bits
 from continuation.engine.endings import GOES_ON
@@ -10,18 +11,13 @@ from continuation.engine.orbits.records import ORBIT, Collocation, Condition
 from continuation.engine.records import Stop
 from continuation.engine.scaling import gap
 
-# The first harmonic, as a share of its largest value, has vanished; and in units of the
-# states at birth, it has grown without bound.
-_SHRUNK, _BOUNDLESS = 2e-3, 1e8
-_CURVE_SHRUNK = 5e-2
-# As a share of the mean speed: so slow an orbit all but touches an equilibrium. The second is
-# enough once the parameter has settled.
-_TOUCHING, _SLOW, _SETTLED = 1e-7, 1e-4, 1e-9
+# In units of the states at birth, an orbit of this size has grown without bound.
+_BOUNDLESS = 1e8
 # How near to a threshold a family is followed; less near if its mesh has so many blocks.
 _AT_THRESHOLD, NEAR_THRESHOLD, _COSTLY = 1e-5, 2e-2, 48
-_STILL, _VANISHING = 1e-6, 0.1
+_VANISHING = 0.1
 # Past an equilibrium with states at zero, their logarithms do not slow down, but fall this far.
-_DEEPEST, _SETTLED_IN_DEPTH = -600.0, 1e-6
+_DEEPEST = -600.0
 # With this many times too few intervals, the error at the nodes nears 1e-7.
 _COARSEST = 2.5
 # Room for the orbits that locating a special point takes.
@@ -57,9 +53,15 @@ def _ending_of_curve(collocation: Collocation) -> int:
     A special orbit's condition loses its digits sooner than the orbit does.
     """
     size, is_homoclinic = collocation.field.size, collocation.condition == Condition.PERIOD
-    if not is_homoclinic and collocation.tangent[size + 1] > 0.0 and slowness(collocation) < _SLOW:
+    if (
+        not is_homoclinic
+        and collocation.tangent[size + 1] > 0.0
+        and slowness(collocation) < tolerances.NEAR_SADDLE
+    ):
         return Stop.INFINITE_PERIOD.value
-    is_small = collocation.summary[size] < _CURVE_SHRUNK * min(collocation.largest_harmonic, 1.0)
+    is_small = collocation.summary[size] < tolerances.SHRUNK_CURVE * min(
+        collocation.largest_harmonic, 1.0
+    )
     has_settled = abs(collocation.tangent[size + 1]) < -0.1 * collocation.tangent[size]
     return Stop.MET_BRANCH.value if is_small and (is_homoclinic or has_settled) else GOES_ON
 
@@ -86,11 +88,15 @@ def ending(collocation: Collocation, floor: float) -> int:
         return Stop.UNBOUNDED.value
     if collocation.condition != Condition.NONE:
         return _ending_of_curve(collocation)
-    is_small = collocation.summary[size] < _SHRUNK * min(collocation.largest_harmonic, 1.0)
+    is_small = collocation.summary[size] < tolerances.SHRUNK_ORBIT * min(
+        collocation.largest_harmonic, 1.0
+    )
     if is_small and abs(period) < -0.01 * harmonic:
         return Stop.MET_BRANCH.value
     if period > 0.0 and slowness(collocation) < (
-        _SLOW if parameter < _SETTLED * period else _TOUCHING
+        tolerances.NEAR_SADDLE
+        if parameter < tolerances.SETTLED_PARAMETER * period
+        else tolerances.TOUCHING_SADDLE
     ):
         return Stop.INFINITE_PERIOD.value
     near = NEAR_THRESHOLD if collocation.blocks > _COSTLY else _AT_THRESHOLD
@@ -99,9 +105,9 @@ def ending(collocation: Collocation, floor: float) -> int:
         way = gap(collocation.constants[ORBIT, 1], threshold, floor)
         if abs(way) < near and period > 0.3 and abs(tangent[size + 2] / period / way - 1) < 0.1:
             return Stop.INFINITE_PERIOD.value
-    if parameter < _SETTLED_IN_DEPTH * period and _is_deep(collocation):
+    if parameter < tolerances.SETTLED_IN_DEPTH * period and _is_deep(collocation):
         return Stop.INFINITE_PERIOD.value
-    for i in range(size if abs(harmonic) + abs(period) + parameter < _STILL else 0):
+    for i in range(size if abs(harmonic) + abs(period) + parameter < tolerances.STILL_ORBIT else 0):
         if collocation.field.logarithmic[i] and tangent[i] < -_VANISHING:
             return Stop.MET_BRANCH.value
     return GOES_ON

@@ -182,7 +182,7 @@ def _solve_block(collocation: Collocation, spectrum: Spectrum, start: int, end: 
     if not eigenvalues(spectrum, end - start):
         return False
     for k in range(end - start):
-        modulus = max(math.hypot(spectrum.real[k], spectrum.imaginary[k]), 1e-300)
+        modulus = max(math.hypot(spectrum.real[k], spectrum.imaginary[k]), tolerances.TINY)
         floquet.logarithms[start + k] = logarithm + math.log(modulus)
         floquet.real[start + k] = spectrum.real[k] / modulus
         floquet.imaginary[start + k] = spectrum.imaginary[k] / modulus

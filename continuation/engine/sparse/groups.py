@@ -10,7 +10,6 @@ from continuation.engine.sparse.records import Sparse
 
 _UNSEEN, _OUTSIDE, _OPEN = -1, -2, -3
 
-_FLOOR = 2e-16
 _TINY = 1e-200
 
 
@@ -127,9 +126,9 @@ def group_growth(solver: Solver, sparse: Sparse, group: int) -> float:
     if high - low > tolerances.GROUP_GROWTH * abs(low):
         low = least_root(
             pencil,
-            low - _FLOOR - tolerances.GROUP_GROWTH * abs(low),
+            low - tolerances.GROUP_ROUNDING - tolerances.GROUP_GROWTH * abs(low),
             tolerances.GROUP_GROWTH,
-            _FLOOR,
+            tolerances.GROUP_ROUNDING,
         )
     for k in range(pencil.states):
         flow = vector[k] * pencil.scaled[pencil.factors.matrix.starts[k]]

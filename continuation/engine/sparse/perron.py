@@ -6,6 +6,7 @@ that is not positive shows that t has passed it. So the answer is always the Per
 
 import math
 
+from continuation import tolerances
 from continuation.compiler.jit import entry, kernel
 from continuation.compiler.struct import Vector
 from continuation.engine.sparse.lu import factorise, solve
@@ -83,7 +84,7 @@ def least_root(pencil: Pencil, low: float, precision: float, floor: float) -> fl
             high, t = t, 0.5 * (low + t)
         else:
             low, high = max(low, t + least), min(high, t + most)
-            if mean <= max(1e-15 * abs(t), floor):
+            if mean <= max(tolerances.FEW_ROUNDINGS * abs(t), floor):
                 return low
             # Along a long chain the bound only creeps, and a bolder step is worth its risk.
             is_creeping = least < 0.9 * mean

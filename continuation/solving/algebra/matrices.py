@@ -59,5 +59,10 @@ def _agree(model: Model, texts: list[str], numbers: list[float]) -> bool:
         return False
     found = graph.evaluate(nodes, [np.nan] * len(model.states), list(model.parameters.values()))
     return bool(
-        np.allclose(found, numbers, rtol=tolerances.FORMULA, atol=1e-14 * np.abs(numbers).max())
+        np.allclose(
+            found,
+            numbers,
+            rtol=tolerances.FORMULA,
+            atol=tolerances.FORMULA_ZERO * np.abs(numbers).max(),
+        )
     )

@@ -5,6 +5,7 @@ import re
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 
+from continuation import tolerances
 from continuation.diagnostics import Code, Diagnostic, note
 from continuation.errors import EpifoldError
 from continuation.model.model import Model, rebuilt
@@ -49,7 +50,11 @@ def with_population(model: Model, size: str | None = None) -> Model:
         states = [x for x in model.states if x not in model.infected]
         sizes: dict[str, str] = {}
         for weights in held_totals(model):
-            held = (x for x, w in zip(model.states, weights, strict=False) if abs(w) > 1e-9)
+            held = (
+                x
+                for x, w in zip(model.states, weights, strict=False)
+                if abs(w) > tolerances.ZERO_FACTOR
+            )
             if state := next((x for x in held if x in states and x not in sizes), None):
                 sizes[state] = size or size_of(state, model.parameters, sizes.values())
         if sizes:

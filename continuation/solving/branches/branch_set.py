@@ -58,8 +58,7 @@ class BranchSet:
         self.is_full = False
         self.search: str | None = None  # which search for separate branches has been made
         set_axis(problem.limits, problem.size, reach, window)
-        if problem.delays:
-            confine_stability(problem, reach, window)
+        confine_stability(problem, reach, window)
         if problem.domain.turns:
             confine_angles(problem)
         problem.track.count = 0

@@ -26,7 +26,8 @@ def _values(problem: Problem, value: float) -> list[float]:
 
 def with_short_lags(problem: Problem, values: list[float]) -> list[float]:
     """Return those of the parameter's values at which no lag is far beyond the model's own."""
-    assert problem.delays is not None
+    if not problem.delays:
+        return values
     lengths = problem.delays.lengths
     longest = _LONGEST * max(lengths(problem.values)) or np.inf
     return [x for x in values if not max(lengths(_values(problem, x))) > longest]
@@ -34,7 +35,8 @@ def with_short_lags(problem: Problem, values: list[float]) -> list[float]:
 
 def confine_stability(problem: Problem, reach: Reach, window: Window | None) -> None:
     """Count somewhat beyond the window, since orbits that are born there may come into it."""
-    assert problem.delays is not None
+    if not problem.delays:
+        return
     # Far from the model's own lags, a first pass need only find the folds.
     core = [problem.value, *with_short_lags(problem, [*reach.core])]
     low, high = (window.low, window.high) if window else (min(core), max(core))

@@ -14,7 +14,6 @@ from continuation.engine.records import Mark, Solver, Track
 from continuation.engine.scaling import local_scale
 
 SOUND, FALSE, UNDEFINED = range(3)
-_SHRINKING = 1e-2
 
 
 @kernel
@@ -98,7 +97,7 @@ def _next_step_is_shorter(solver: Solver) -> bool:
     if not newton_step_at(solver, point):
         return False
     return linear.residual <= tolerances.RESIDUAL_ROUNDING or linear.step_size <= max(
-        _SHRINKING * first, tolerances.RESIDUAL_ROUNDING
+        tolerances.GATE_CONVERGENCE * first, tolerances.RESIDUAL_ROUNDING
     )
 
 

@@ -26,6 +26,9 @@ class Linearisation(ABC):
     and nothing that they leave in the solver means anything to a later call.
     """
 
+    # Whether stability is known beyond where `need_stability` asks for it.
+    counts_far_away = True
+
     def __init__(self, equations: Equations) -> None:
         self.solver = new_solver(equations)
         self.system, self.size = self.solver.system, equations.states

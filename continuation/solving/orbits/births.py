@@ -59,7 +59,7 @@ class Birth:
         return max(
             abs(self.value - end.parameters[0]) / (1e-3 * (abs(self.value) + floor)),
             abs(self.at.period / end.period - 1) / _NEAR,
-            float((np.abs(self.at.means - end.means) / (size + 1e-300)).max()),
+            float((np.abs(self.at.means - end.means) / (size + tolerances.TINY)).max()),
         )
 
 

@@ -145,7 +145,7 @@ def _stabilities(rows: Sequence[Row], cuts: Sequence[float]) -> list[bool]:
     """
     values = np.array([row.value for row in rows])
     parts = np.cumsum([bool(row.kind) or row.value in cuts for row in rows])
-    votes = np.abs(np.diff(values, prepend=values[0])) + 1e-300
+    votes = np.abs(np.diff(values, prepend=values[0])) + tolerances.TINY
     votes *= [
         -np.sign(logarithms(row.orbit)[0]) * (not row.kind and row.value not in cuts)
         for row in rows

@@ -11,11 +11,6 @@ from continuation.solving import gate
 from continuation.solving.orbits.samples import Samples
 from continuation.solving.problem import Problem, amounts_of
 
-# As shares of the orbit's range: how near it must pass to a saddle, and to a fold.
-_AT_SADDLE, _AT_FOLD, _ON_FACE = 2e-2, 3e-3, 1e-4
-# A second place where the orbit is this much slower than on average is another equilibrium.
-_RESTING = 1e-3
-
 
 @dataclass(frozen=True)
 class Connection:
@@ -53,7 +48,7 @@ def connection(
 
     `value` is the parameter's limit.
     """
-    size = orbit.ranges + 1e-9 * np.abs(orbit.means) + 1e-300
+    size = orbit.ranges + 1e-9 * np.abs(orbit.means) + tolerances.TINY
     steps = np.abs(np.diff(orbit.states) / size[:, None]).max(axis=0)
     speeds = steps / np.diff(orbit.time) * orbit.period / steps.sum()
     slowest = orbit.states[:, speeds.argmin()]
@@ -62,23 +57,30 @@ def connection(
     def distance(states: np.ndarray) -> np.ndarray:
         return np.abs((states.T - slowest) / size).max(axis=-1)
 
-    elsewhere = bool((distance(orbit.states[:, :-1][:, speeds < _RESTING]) > 0.2).any())
+    elsewhere = bool(
+        (distance(orbit.states[:, :-1][:, speeds < tolerances.SECOND_REST]) > 0.2).any()
+    )
     for fold in singular.folds:
-        if abs(fold[-1] - value) < tolerances.MESH_NOISE * unit and distance(fold[:-1]) < _AT_FOLD:
+        if (
+            abs(fold[-1] - value) < tolerances.MESH_NOISE * unit
+            and distance(fold[:-1]) < tolerances.ORBIT_AT_FOLD
+        ):
             return Connection("saddle_node", fold, tolerances.HOMOCLINIC_ERROR * unit, elsewhere)
     error = max(abs(value - orbit.parameters[0]), tolerances.HOMOCLINIC_ERROR * unit)
     is_amount = amounts_of(problem)
     # No orbit returns to a face that it has left, unless by way of another equilibrium.
-    on_face = np.where(np.abs(slowest) < _ON_FACE * size, 0.0, slowest)
+    on_face = np.where(np.abs(slowest) < tolerances.ORBIT_ON_FACE * size, 0.0, slowest)
     for states in (on_face, slowest) if elsewhere else (slowest,):
         if point := problem.correct(np.append(states, value)):
             x = point.x
             is_trough = is_amount & (np.abs(x[:-1] - slowest) > slowest / 2) & (orbit.ranges > 0.0)
-            is_near = distance(x[:-1]) < _AT_SADDLE and (elsewhere or not is_trough.any())
+            is_near = distance(x[:-1]) < tolerances.ORBIT_AT_SADDLE and (
+                elsewhere or not is_trough.any()
+            )
             if is_near and gate.is_equilibrium(problem, x):
                 return Connection("saddle", x, error, elsewhere)
     for x in sorted(singular.crossings, key=lambda each: abs(each[-1] - value)):
         way = abs(x[-1] - orbit.parameters[0])
-        if way < 2 * NEAR_THRESHOLD * unit and distance(x[:-1]) < _AT_FOLD:
+        if way < 2 * NEAR_THRESHOLD * unit and distance(x[:-1]) < tolerances.ORBIT_AT_FOLD:
             return Connection("saddle_node", x, float(way), elsewhere)
     return None

@@ -14,11 +14,9 @@ from continuation.solving.orbits.births import Birth
 from continuation.solving.orbits.samples import Samples, distance_to_path
 from continuation.solving.orbits.solver import Guess, OrbitSolver
 
-# In the summary's own scale: so near to the branch point, a multiplier's side of 1 is noise.
-_NOISY = 5e-3
 # A chord passes a point of its curve within this share of its length.
-_SAGGING, _ON_IT = 0.1, 1e-3
-_NEAR_ONE, _SECANT_STEPS = 1e-2, 8
+_SAGGING = 0.1
+_SECANT_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -66,13 +64,15 @@ def first_pitchfork(
 
 
 def _scaled(solver: OrbitSolver, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
-    return np.asarray((points - centre) / (np.hypot(centre, solver.limits.floor) + 1e-300))
+    return np.asarray((points - centre) / (np.hypot(centre, solver.limits.floor) + tolerances.TINY))
 
 
 def _clear_of(offsets: np.ndarray, row: int, step: int) -> int | None:
     """Return the nearest row that way which is not within the noise."""
     rows = range(row, -1 if step < 0 else len(offsets), step)
-    return next((k for k in rows if np.abs(offsets[k]).max() > _NOISY), None)
+    return next(
+        (k for k in rows if np.abs(offsets[k]).max() > tolerances.BESIDE_ORBIT_PITCHFORK), None
+    )
 
 
 def _seen_from(
@@ -87,9 +87,14 @@ def _arrival(solver: OrbitSolver, points: np.ndarray, half: Birth) -> Pitchfork 
     """Return where the family first runs down this half to its start."""
     offsets, way = _seen_from(solver, points, half)
     lengths = np.linalg.norm(np.diff(offsets, axis=0), axis=1)
-    passes = distance_to_path(0.0 * way, offsets) < _SAGGING * lengths + _ON_IT
+    passes = (
+        distance_to_path(0.0 * way, offsets) < _SAGGING * lengths + tolerances.AT_ORBIT_PITCHFORK
+    )
     # A family that starts here is near at first, and has not come back.
-    passes &= np.maximum.accumulate(np.abs(offsets[:-1]).max(axis=1)) > 4 * _NOISY
+    passes &= (
+        np.maximum.accumulate(np.abs(offsets[:-1]).max(axis=1))
+        > 4 * tolerances.BESIDE_ORBIT_PITCHFORK
+    )
     for row in np.flatnonzero(passes)[:1].tolist():
         last = _clear_of(offsets, row, -1)
         if last and offsets[last] @ way > 0.0:
@@ -163,8 +168,12 @@ def _tip(solver: OrbitSolver, before: int, after: int) -> Samples | None:
         guess, slope = solution, solution.tangent.item(-1)
         if abs(slope) < least:
             tip, multipliers, least = solution.orbit, solution.multipliers, abs(slope)
-        if abs(slope) < _ON_IT * abs(track.tangents[before, -1]):
+        if abs(slope) < tolerances.AT_ORBIT_PITCHFORK * abs(track.tangents[before, -1]):
             break
         ends[slope * rising < 0.0] = (solution.summary, slope)
     # Where the equations are singular, they may not be solved at all.
-    return tip if multipliers is None or np.abs(multipliers - 1).min() < _NEAR_ONE else None
+    return (
+        tip
+        if multipliers is None or np.abs(multipliers - 1).min() < tolerances.TIP_MULTIPLIER
+        else None
+    )

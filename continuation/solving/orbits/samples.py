@@ -13,7 +13,7 @@ from continuation.solving.problem import Problem
 def distance_to_path(point: np.ndarray, path: np.ndarray) -> np.ndarray:
     """Return the distance from a point to each chord between the rows of a path."""
     offsets, chords = point - path[:-1], np.diff(path, axis=0)
-    shares = (offsets * chords).sum(axis=1) / ((chords**2).sum(axis=1) + 1e-300)
+    shares = (offsets * chords).sum(axis=1) / ((chords**2).sum(axis=1) + tolerances.TINY)
     return np.asarray(np.linalg.norm(offsets - shares.clip(0.0, 1.0)[:, None] * chords, axis=1))
 
 
@@ -86,7 +86,7 @@ class Samples:
         is_as_long = abs(self.period - other.period) <= tolerance * self.period
         if not (is_as_long and all((each <= tolerance * size).all() for each in ends)):
             return False
-        ours, theirs = (each.states.T / (size + 1e-300) for each in (self, other))
+        ours, theirs = (each.states.T / (size + tolerances.TINY) for each in (self, other))
         return all(
             distance_to_path(x, theirs).min() < tolerances.SAME_ORBIT_PATH
             for x in ours[:: len(ours) // 7]

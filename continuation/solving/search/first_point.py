@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.solving import gate
 from continuation.solving.floors import FLOOR, set_state_floors
 from continuation.solving.problem import Problem
@@ -21,7 +22,7 @@ def first_point(problem: Problem, values: list[float]) -> np.ndarray | None:
             for x in _solve(problem, starts):
                 if point := problem.correct(x):
                     x[:] = point.x
-                x[:-1][np.abs(x[:-1]) < 1e-10 * problem.limits.floor[:-1]] = 0.0
+                x[:-1][np.abs(x[:-1]) < tolerances.NEWTON * problem.limits.floor[:-1]] = 0.0
                 set_state_floors(problem, x)
                 if problem.correct(x) and gate.is_equilibrium(problem, x):
                     return x

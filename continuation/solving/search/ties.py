@@ -8,6 +8,7 @@ proof.
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.solving.problem import Problem
 
 # Two patches' rates may differ by twice the largest.
@@ -53,6 +54,8 @@ def _slowest_mode(
     matrix = sparse.diags_array(degrees) - sparse.csc_array((ties, (rows, columns)), (count, count))
     start = np.random.default_rng(0).random(count)
     try:
-        return float(eigsh(matrix.tocsc(), 2, sigma=-scale, v0=start, tol=1e-3)[0].max())
+        return float(
+            eigsh(matrix.tocsc(), 2, sigma=-scale, v0=start, tol=tolerances.TIE_STRENGTH)[0].max()
+        )
     except ArpackError:
         return 0.0

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.equations.piecewise import switched
 from continuation.equations.sizes import magnitudes
 from continuation.solving.linearisation.next_generation import jacobian_entries, spectral_radius
@@ -26,7 +27,7 @@ def averaged_r0(state: PeriodicState) -> float | None:
 
     for _ in range(_ITERATIONS):
         residual, sizes = (mean(each)[present] for each in (rates, magnitudes(rates)))
-        if (np.abs(residual) <= 1e-13 * sizes).all():
+        if (np.abs(residual) <= tolerances.MEAN_RATE * sizes).all():
             entries = mean(jacobian_entries((*state.sides.rates,), problem.infected_indices))
             number = spectral_radius(*entries.reshape(2, len(problem.infected), -1)).item()
             return None if np.isnan(number) else number
@@ -36,7 +37,7 @@ def averaged_r0(state: PeriodicState) -> float | None:
         right = np.append(-residual, np.zeros(len(totals)))
         if not np.isfinite(matrix).all():
             break
-        units = np.maximum(np.abs(matrix).max(axis=1), 1e-300)
+        units = np.maximum(np.abs(matrix).max(axis=1), tolerances.TINY)
         step = np.linalg.lstsq(matrix / units[:, None], right / units)[0]
         x[present] *= 1 + step / max(1.0, -2 * step.min())
     return None

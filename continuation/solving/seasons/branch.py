@@ -125,7 +125,12 @@ class SeasonalBranch(DiseaseFreeBranch):
 
             for k in np.flatnonzero(is_above[1:] != is_above[:-1]):
                 root = brentq(
-                    residual, values[k], values[k + 1], xtol=1e-300, rtol=1e-12, disp=False
+                    residual,
+                    values[k],
+                    values[k + 1],
+                    xtol=tolerances.TINY,
+                    rtol=tolerances.SEASONAL_ROOT,
+                    disp=False,
                 )
                 if abs(residual(root)) < tolerances.R0_AT_ONE:
                     yield root, strain

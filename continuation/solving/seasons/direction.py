@@ -78,8 +78,10 @@ def _periodic_start(monodromy: np.ndarray, count: int, totals: np.ndarray) -> np
     """
     first = _leading(monodromy[:count, :count])
     matrix = np.vstack([np.eye(len(monodromy))[count:] - monodromy[count:], totals])
-    units = np.maximum(np.abs(matrix[:, count:]).max(axis=1, initial=0.0), 1e-300)[:, None]
-    rest = np.linalg.lstsq(matrix[:, count:] / units, -(matrix[:, :count] / units) @ first, 1e-15)
+    units = np.maximum(np.abs(matrix[:, count:]).max(axis=1, initial=0.0), tolerances.TINY)[:, None]
+    rest = np.linalg.lstsq(
+        matrix[:, count:] / units, -(matrix[:, :count] / units) @ first, tolerances.FEW_ROUNDINGS
+    )
     return np.append(first, rest[0])
 
 
@@ -121,7 +123,7 @@ def _resolved(
     """
     for _ in range(_GRADINGS):
         present = [i for i in strain.states if mode[i].any()]
-        logarithms = np.log(np.maximum(mode[present], 1e-300))
+        logarithms = np.log(np.maximum(mode[present], tolerances.TINY))
         steps = np.abs(np.diff(logarithms)).max(axis=0).reshape(-1, SAMPLES).sum(axis=1)
         counts = np.where((steps > _STEEP) & (orbit.widths > _NARROWEST), 3, 1)
         if counts.max() == 1 or counts.sum() > MOST_KNOTS:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.compiler.lanes import LANES
 from continuation.engine.orbits.marching import march_on, new_march
 from continuation.solving.conservation import on_totals
@@ -13,8 +14,8 @@ from continuation.solving.problem import Problem, amounts_of
 from continuation.solving.seasons.solutions import constant, forcing_of
 
 _LEAST_NODES, _STEPS, _SEED = 64, 3_000_000, 1e-5
-# In logarithms: a run has returned; it is near enough to try; and a state is on its way to zero.
-_RETURN, _NEAR, _DYING = 3e-3, 0.3, 25.0
+# In logarithms: a run is near enough to try, and a state is on its way to zero.
+_NEAR, _DYING = 0.3, 25.0
 
 
 @dataclass
@@ -67,7 +68,11 @@ def _follow(
                 np.abs(ends[-k:] - ends[-2 * k : -k])[:, ~is_dying].max(initial=0.0)
                 for k in range(1, cycles + 1)
             ]
-            bound = _RETURN if left > 0 else max(_RETURN, min(2 * min(misses), _NEAR))
+            bound = (
+                tolerances.RUN_RETURNED
+                if left > 0
+                else max(tolerances.RUN_RETURNED, min(2 * min(misses), _NEAR))
+            )
             if k := next((k for k, miss in enumerate(misses, 1) if miss <= bound), 0):
                 waiting.remove(lane)
                 part = run[(span - 1 - k) * count : (span - 1) * count + 1]

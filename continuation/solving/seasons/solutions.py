@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.diagnostics import Code
 from continuation.equations.arrays import evaluate_arrays
 from continuation.equations.graph import Node
@@ -43,7 +44,9 @@ def require_totals_kept(problem: Problem, without_infection: bool) -> None:
     states = np.outer(1.0 + np.arange(problem.size) * 0.618034 % 1.0, np.ones(len(phases)))
     states[problem.infected] *= not without_infection
     changes, sizes = np.split(along(problem, [*rates, *magnitudes(rates)], states, phases), 2)
-    for row in totals[(np.abs(totals @ changes) > 1e-9 * (np.abs(totals) @ sizes)).any(axis=1)]:
+    for row in totals[
+        (np.abs(totals @ changes) > tolerances.UNCHANGED * (np.abs(totals) @ sizes)).any(axis=1)
+    ]:
         raise InputError(
             f"{total_text(problem, row)} rises and falls with the seasons, and nothing sets its "
             "level, so the periodic solutions form a continuum",

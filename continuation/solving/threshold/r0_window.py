@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.advice import option
 from continuation.diagnostics import Code
 from continuation.errors import InputError
@@ -63,14 +64,18 @@ def _crossings(
     above = numbers > level if level else numbers >= 0.0
     steps = np.flatnonzero(above[1:] != above[:-1])
     # A parameter that may change sign can have its root at zero, where no error is relative.
-    options = {"xtol": max(1e-15 * dfe_branch.reach.floor, 1e-300), "rtol": 1e-15, "maxiter": 2000}
+    options = {
+        "xtol": max(tolerances.FEW_ROUNDINGS * dfe_branch.reach.floor, tolerances.TINY),
+        "rtol": tolerances.FEW_ROUNDINGS,
+        "maxiter": 2000,
+    }
     return [brentq(residual, values[k], values[k + 1], **options) for k in steps]
 
 
 def why_no_threshold(dfe_branch: DiseaseFreeBranch) -> str:
     vary, number = dfe_branch.problem.vary, dfe_branch.reproduction.number
     numbers = _samples(dfe_branch)[1]
-    if not len(numbers) or np.allclose(numbers, number, rtol=1e-9, atol=0.0):
+    if not len(numbers) or np.allclose(numbers, number, rtol=tolerances.UNCHANGED, atol=0.0):
         return f"R0 does not depend on {vary} (it is {number:.6g})"
     side = "below" if number < 1.0 else "above"
     return f"R0 stays {side} 1 for every positive {vary}"

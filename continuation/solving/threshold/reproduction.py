@@ -119,7 +119,7 @@ class NextGenerationR0(ReproductionNumber):
                 break
             grows_alone = bool(self.decomposition.text)
         self.number = radius.number
-        self._check(radius)
+        self._check(radius, disease_free)
         if self.scope == Scope.CONTACTS and problem.reduction.vertical_note:
             problem.note(Code.VERTICAL_TRANSMISSION, problem.reduction.vertical_note)
         if grows_alone:
@@ -145,7 +145,7 @@ class NextGenerationR0(ReproductionNumber):
     def number_at(self, disease_free: np.ndarray) -> float:
         return self.matrices.radius_at(self._problem.solver, disease_free).number
 
-    def _check(self, radius: Radius) -> None:
+    def _check(self, radius: Radius, disease_free: np.ndarray) -> None:
         if not self.decomposition.text:
             raise InputError(
                 "found no new infections: nothing enters the infected states "
@@ -165,7 +165,7 @@ class NextGenerationR0(ReproductionNumber):
                 "R0 is undefined: the infected equations have no derivative at the disease-free "
                 "state, as with a power of an infected state below 1"
             )
-        if not radius.signs_are_right and self._problem.reduction.reading.whole.withdrawals:
+        if not radius.signs_are_right and self._only_withdrawals_are_negative(disease_free):
             self._problem.note(
                 Code.DELAYS,
                 "A delayed loss takes a share of earlier infections. It is a negative entry of F, "
@@ -178,6 +178,17 @@ class NextGenerationR0(ReproductionNumber):
                 "next-generation R0 may not be a threshold. Check the signs of the parameters, "
                 f"the infected states and {table('new_infections')}.",
             )
+
+    def _only_withdrawals_are_negative(self, disease_free: np.ndarray) -> bool:
+        problem = self._problem
+        if not problem.reduction.reading.whole.withdrawals:
+            return False
+        at = disease_free[:-1], np.array(problem.values)
+        new, transfers = self.matrices.matrices(*at)
+        withdrawn = next_generation_for(problem.reduction.withdrawn(), problem.infected_indices)
+        np.fill_diagonal(transfers, 0.0)
+        least = np.minimum(new - withdrawn.matrices(*at)[0], -transfers).min()
+        return bool(least >= -tolerances.CANCELLATION * np.abs(new).max())
 
     def exactly(self, values: np.ndarray | Sequence[float]) -> np.ndarray:
         """Take R0 on the disease-free branch, which must be in the problem's track."""

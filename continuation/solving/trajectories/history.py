@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.model.timing import Piece
 
 # Each lag smooths a jump by one order. After so many, the control of the error is left to it.
 _ORDERS, _MOST_BREAKS = 5, 500
-_TOGETHER = 1e-11
 
 
 class History:
@@ -51,12 +51,12 @@ def with_breaks(pieces: Iterable[Piece], lags: Sequence[float]) -> Iterator[Piec
     sums = (sum(x) for k in range(_ORDERS) for x in combinations_with_replacement(lags, k + 1))
     echoes, pending = [*islice(sums, _MOST_BREAKS)], list[float]()
     for piece in pieces:
-        start, gap = piece.start, _TOGETHER * piece.end
+        start, gap = piece.start, tolerances.SAME_BREAK * piece.end
         pending = sorted(x for x in (*pending, *(start + x for x in echoes)) if x > start)
         for end in (*(x for x in pending if x < piece.end - 4 * gap), piece.end):
             if end > start + 4 * gap or end == piece.end:
                 # Just inside its ends, the past is read on the right side of any jump.
-                inside = 1e-3 * _TOGETHER * end
+                inside = 1e-3 * tolerances.SAME_BREAK * end
                 yield Piece(
                     start, end, max(start + inside, piece.first), min(end - inside, piece.last)
                 )

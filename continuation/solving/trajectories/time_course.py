@@ -21,7 +21,6 @@ MAX_STEPS = 2_000_000
 # The pace is judged after each stretch of steps. A slow start may be a transient, so the last
 # word on it comes only after several.
 _STRETCH, _PATIENCE = 50_000, 250_000
-_STALLED = 1e-3
 # At the deepest absolute tolerance, LSODA cannot choose its own first step.
 _FIRST_STEP = 1e-160
 # A state is in a trough below the first multiple of its tolerance, and is back above the second.
@@ -171,7 +170,7 @@ def _attempt(
     watched = (
         [] if share == tolerances.TIME_COURSE_FINE else [places[name] for name in model.infected]
     )
-    troughs = _Troughs(watched, np.maximum(share * sizes, 1e-300))
+    troughs = _Troughs(watched, np.maximum(share * sizes, tolerances.TINY))
     with quietly():
         pieces = field.pieces(_pieces(model, course, times[-1]))
         for field.piece in pieces:
@@ -255,7 +254,7 @@ def _is_too_slow(course: Course, end: float) -> bool:
     """Return whether the steps would run out, if each stretch advanced as far as the last."""
     advance = course.time - course.mark
     if course.coarse and course.steps < _PATIENCE:
-        return advance < _STALLED * course.time
+        return advance < tolerances.STALLED_RUN * course.time
     return advance * (MAX_STEPS - course.steps) / _STRETCH < end - course.time
 
 

@@ -231,3 +231,16 @@ def test_a_threshold_at_a_lag_of_a_lifetime_does_not_set_the_window():
     values = {"beta": 1, "g": 0.2, "mu": 4e-5, "tau": 5}
     found = ct.diagram(epidemic(rates, values, definitions={"new": "beta*S*I"}), "tau")
     assert found.threshold == close(np.log(5) / 4e-5) and 5 < found.window[1] < 200
+
+
+def test_isolation_hides_no_other_wrong_sign():
+    rates = {
+        "S": "1 - new - S",
+        "E": "new - new(t - a)",
+        "I": "new(t - a) - g*I - p*exp(-g*b)*new(t - a - b) - c*J",
+        "J": "I - 2*J",
+    }
+    values = {"beta": 5, "g": 0.5, "p": 0.75, "a": 5, "b": 1}
+    for c in 0, 0.1:
+        model = epidemic(rates, values | {"c": c}, "EIJ", definitions={"new": "beta*S*I"})
+        assert any(each.code == "wrong_signs" for each in ct.r0(model).diagnostics) == bool(c)

@@ -29,6 +29,8 @@ _MOST_ESTIMATES = 2000
 
 
 class DelayedLinearisation(DenseLinearisation):
+    counts_far_away = False
+
     def __init__(self, equations: Equations) -> None:
         super().__init__(equations)
         assert equations.lags is not None

@@ -75,6 +75,6 @@ def _with_conjugates(values: np.ndarray) -> np.ndarray:
     upper: list[complex] = []
     for value in values.real + 1j * np.abs(values.imag):
         value = value if value.imag > tolerances.ARPACK * abs(value) else value.real + 0j
-        if not np.isclose(value, upper, rtol=1e-7, atol=0.0).any():
+        if not np.isclose(value, upper, rtol=tolerances.SAME_EIGENVALUE, atol=0.0).any():
             upper.append(value)
     return np.array([*upper, *(value.conjugate() for value in upper if value.imag)], complex)

@@ -50,7 +50,7 @@ class Coordinates:
     def of(self, states: np.ndarray) -> np.ndarray:
         """The last axis is for the states, and in the result for the coordinates."""
         u = states[..., self.states] / self._scale * ~self.absent
-        return np.where(self.logarithmic, np.log(np.maximum(u, 1e-300)), u)
+        return np.where(self.logarithmic, np.log(np.maximum(u, tolerances.TINY)), u)
 
     def to_states(self, u: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the states, and how fast each coordinate's own changes with it."""

@@ -75,5 +75,5 @@ class Mesh:
 
     def cut(self, needs: np.ndarray) -> "Mesh":
         shares = np.append(0.0, np.cumsum(needs))
-        even = np.linspace(0.0, shares[-1], math.ceil(shares[-1] - 1e-9) + 1)
+        even = np.linspace(0.0, shares[-1], math.ceil(shares[-1] - tolerances.UNCHANGED) + 1)
         return Mesh(np.interp(even, shares, self.nodes))

@@ -14,16 +14,11 @@ from continuation.solving.orbits.kinds import CROSSING, DOUBLING, FOLD, TORUS
 from continuation.solving.window import Window
 
 _MOST_ORBITS, _MOST_WORK, _FAR_STEPS = 2000, 2e6, 60
-_TARGET_TURN, _MOST_TURN, _SHORTEST, _TOGETHER = 0.15, 0.35, 1e-7, 1e-4
+_TARGET_TURN, _MOST_TURN, _SHORTEST = 0.15, 0.35, 1e-7
 # In units of `max_step`, the most of the window for one step.
 _WINDOW_SHARE = 0.4
-# The first harmonic has vanished at this share of its largest value.
-_SHRUNK = 2e-3
-# A homoclinic orbit is near once the parameter moves this little with the period.
-_SETTLED = 1e-6
 # With more unstable multipliers or larger ones, those near the unit circle are not all known.
 _MOST_UNSTABLE, _LARGEST = 4, 1e6
-_LOCATION = 1e-9
 # All amounts have vanished once their peaks have fallen by this logarithm.
 _DIED_OUT = -20.0
 
@@ -44,7 +39,7 @@ class _Lost(Exception):
 
 def logarithms(orbit: Collocated) -> np.ndarray:
     assert orbit.multipliers is not None
-    return np.log(np.abs(orbit.multipliers) + 1e-300)
+    return np.log(np.abs(orbit.multipliers) + tolerances.TINY)
 
 
 def _is_clear(orbit: Collocated) -> bool:
@@ -125,7 +120,7 @@ class Stepper:
                 if row.value == solver.problem.value and closes(row.orbit):
                     return Stop.CLOSED
             self.rows.append(Row(orbit, solver.value(orbit)))
-            step *= min(2.0, _TARGET_TURN / (turn + 1e-300))
+            step *= min(2.0, _TARGET_TURN / (turn + tolerances.TINY))
         return Stop.STEP_LIMIT
 
     def _ending(self, orbit: Collocated, largest: float) -> Stop | None:
@@ -136,7 +131,7 @@ class Stepper:
             self._far_steps -= 1
             if self._far_steps < 0 or _signature(orbit) != (1, 0, 1):
                 return Stop.LEFT_WINDOW
-        if size < _SHRUNK * min(largest, 1.0) and growth < 0.0:
+        if size < tolerances.SHRUNK_ORBIT * min(largest, 1.0) and growth < 0.0:
             return Stop.MET_BRANCH
         amounts = orbit.u[:, self._solver.coordinates.logarithmic]
         if amounts.size and amounts.max() < _DIED_OUT:
@@ -144,7 +139,11 @@ class Stepper:
         if self._solver.has_lost_its_infection(orbit):
             return Stop.LEFT_ORTHANT
         has_grown = orbit.y[-2] > self.rows[0].orbit.y[-2] + 0.1
-        is_settled = abs(slope) < _SETTLED * period and has_grown and not self.rows[-2].kind
+        is_settled = (
+            abs(slope) < tolerances.DELAYED_SETTLED * period
+            and has_grown
+            and not self.rows[-2].kind
+        )
         return Stop.INFINITE_PERIOD if is_settled else None
 
     def _longest_step(self, orbit: Collocated) -> float:
@@ -155,7 +154,7 @@ class Stepper:
             width = abs(value) * np.log(window.high / window.low)
         pace = abs(orbit.tangent[-1]) * self._solver.coordinates.unit(value) / width
         pace = pace / _WINDOW_SHARE if window.holds(value) else 0.0
-        change = (2.0 if growth > 0.0 else 0.7) * size / (abs(growth) + 1e-300)
+        change = (2.0 if growth > 0.0 else 0.7) * size / (abs(growth) + tolerances.TINY)
         return min(self._max_step / max(pace, 1.0), change)
 
     def _step(self, anchor: Collocated, step: float) -> tuple[Collocated, float, list[Row]] | None:
@@ -169,7 +168,7 @@ class Stepper:
         low, high = sorted(map(solver.value, (anchor, orbit)))
         if high < window.low or low > window.high:
             events = [each for each in events if each[0] == FOLD]
-        if turn > _MOST_TURN or (len(events) > 1 and step > _TOGETHER):
+        if turn > _MOST_TURN or (len(events) > 1 and step > tolerances.DELAYED_SIMULTANEOUS):
             return None
         try:
             special = [self._locate(anchor, orbit, step, *each) for each in events[:1]]
@@ -214,13 +213,18 @@ class Stepper:
     ) -> tuple[float, Row]:
         """Locate a special orbit. The same on a finer mesh tells how far off it is."""
         solver, orbit_at = self._solver, partial(self._between, start, end, step)
-        tolerance = (tolerances.ROUGH_LOCATION if kind in (FOLD, CROSSING) else _LOCATION) / step
+        tolerance = (
+            tolerances.ROUGH_LOCATION if kind in (FOLD, CROSSING) else tolerances.DELAYED_LOCATION
+        ) / step
         share, orbit = self._root([(0.0, start), (1.0, end)], orbit_at, test, min(tolerance, 1e-3))
         error, value = tolerances.MESH_NOISE, solver.value(orbit)
         finer = solver.remeshed(orbit, 1.5) if kind != CROSSING else None
         if finer and (finer := solver.correct(finer)):
             way = step * abs(test(finer) / (test(end) - test(start)))
-            error = 2 * (abs(finer.y[-1] - orbit.y[-1]) + way * abs(orbit.tangent[-1])) + _LOCATION
+            error = (
+                2 * (abs(finer.y[-1] - orbit.y[-1]) + way * abs(orbit.tangent[-1]))
+                + tolerances.DELAYED_LOCATION
+            )
         return share, Row(orbit, value, kind, float(error) * solver.coordinates.unit(value))
 
     def _at_levels(
