@@ -4,18 +4,17 @@ import math
 
 from continuation import tolerances
 from continuation.compiler.jit import kernel
-from continuation.engine.linear.dense import copy, dot
+from continuation.engine.linear.dense import copy
 from continuation.engine.newton import (
     copy_point,
     correct,
     evaluate,
-    reverse,
     same_piece,
     tangent_at,
 )
 from continuation.engine.prediction import forget_shape, predict
 from continuation.engine.records import Solver, Stop
-from continuation.engine.scaling import gap_all, shifted
+from continuation.engine.scaling import shifted
 from continuation.engine.stability.assessment import assess
 
 GOES_ON = 0
@@ -70,18 +69,6 @@ def land(solver: Solver) -> int:
 
 
 @kernel
-def _face_away(solver: Solver) -> None:
-    """Turn the trial point's tangent away from the corner.
-
-    Newton's method may cross the corner on its way, and leave the tangent pointing back.
-    """
-    trial = solver.trial
-    gap_all(solver.point.x, trial.x, solver.limits.floor, solver.moved)
-    if dot(solver.moved, trial.tangent) < 0.0:
-        reverse(trial)
-
-
-@kernel
 def round_corner(solver: Solver) -> bool:
     """From a point just short of a corner, put one just beyond it in `solver.trial`."""
     point, trial, beyond, floor = solver.point, solver.trial, solver.event, solver.limits.floor
@@ -100,6 +87,5 @@ def round_corner(solver: Solver) -> bool:
             trial.tangent[i] = sign * beyond.tangent[i]
             trial.x[i] = shifted(point.x[i], floor[i], _HOP * trial.tangent[i])
         if correct(solver, trial, False) and same_piece(trial.corners, beyond.corners):
-            _face_away(solver)
             return assess(solver, trial, point)
     return False

@@ -123,9 +123,14 @@ def _is_at_rounding(solver: Solver, last_size: float) -> bool:
 
 
 @kernel
-def _apply_correction(solver: Solver, x: Vector) -> None:
+def _apply_correction(solver: Solver, x: Vector) -> bool:
+    """Return whether any coordinate moved by more than rounding, however far below its floor."""
+    has_moved = False
     for k in range(solver.face.count + 1):
-        x[solver.face.coordinates[k]] += solver.linear.right[k] * solver.linear.scale[k]
+        i, change = solver.face.coordinates[k], solver.linear.right[k] * solver.linear.scale[k]
+        has_moved |= abs(change) > tolerances.RESIDUAL_ROUNDING * abs(x[i])
+        x[i] += change
+    return has_moved
 
 
 @kernel
@@ -175,11 +180,9 @@ def _newton(solver: Solver, point: Point, following: bool) -> bool:
 
         # A correction that would only be noise counts as none.
         size, is_exact = solver.linear.step_size, _is_at_rounding(solver, last_size)
-        error = 0.0 if is_exact else size
-        has_moved = error > tolerances.RESIDUAL_ROUNDING
+        error, has_moved = 0.0 if is_exact else size, False
         if error < (MAX_CORRECTION if new_factors else min(CHORD_LIMIT, last_size)):
-            if has_moved:
-                _apply_correction(solver, point.x)
+            has_moved = not is_exact and _apply_correction(solver, point.x)
         elif new_factors:
             return False
 

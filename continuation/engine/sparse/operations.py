@@ -32,15 +32,5 @@ def operate(solver: Solver, point: Point, operation: int, argument: int, sparse:
 
 @entry
 def count_roots_of_sparse(solver: Solver, thorough: int, sparse: Sparse) -> bool:
-    """Try a thorough count if that is asked for, then a quick one from the last start, then afresh.
-
-    Very near the axis, rounding in the pivots can stall a thorough count. A fold leaves the last
-    start so low that the pivots there may be only rounding.
-    """
-    for attempt in range(0 if thorough else 1, 3):
-        is_afresh = attempt != 1
-        if (is_afresh or sparse.winding.lowest) and count_unstable(
-            solver, sparse, attempt == 0, is_afresh
-        ):
-            return True
-    return False
+    """A quick count starts where the last one did, if there was one."""
+    return count_unstable(solver, sparse, thorough != 0, thorough != 0 or not sparse.winding.lowest)

@@ -24,10 +24,7 @@ def frequency_at(problem: Problem, x: np.ndarray, tangent: np.ndarray) -> float 
     if (point := problem.correct(x, tangent)) is None:
         # A count of roots can fail with a pair exactly on the axis.
         return critical_frequency(spectrum_at(problem, x))
-    # A count of roots may pass a slow pair without estimating it.
-    return critical_frequency(point.eigenvalues) or critical_frequency(
-        problem.linearisation.free_eigenvalues(point)
-    )
+    return critical_frequency(point.eigenvalues)
 
 
 def critical_frequency(eigenvalues: np.ndarray) -> float | None:

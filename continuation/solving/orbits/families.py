@@ -1,6 +1,6 @@
 """Every family of orbits that is connected to a Hopf point or a given orbit, each traced once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
@@ -11,6 +11,7 @@ from continuation.engine.records import Stop
 from continuation.solving.orbits.births import Birth, first_orbit, hopf_births
 from continuation.solving.orbits.family import Family, follow_family, joined
 from continuation.solving.orbits.homoclinics import SingularPoints
+from continuation.solving.orbits.kinds import CROSSING
 from continuation.solving.orbits.pitchforks import Changeover
 from continuation.solving.orbits.samples import Samples, is_same_orbit
 from continuation.solving.orbits.solver import MOST_STATES, OrbitSolver, solved
@@ -24,7 +25,7 @@ _MOST_WORK, _MOST_NUMBERS, _MOST_FAMILIES = 1e10, 5_000_000, 60
 _NEAR, _FAR_STEPS, _TOWARDS_ZERO = 1.2, 80, 1e-6
 _LEAST_STEP, _BESIDE = 0.05, 1e-4
 # Relative to the parameter. Too near, the equations are all but singular.
-_PAST_PITCHFORK = (1e-3, 1e-2, 1e-4)
+_PAST_PITCHFORK, _FURTHER_STARTS = (1e-3, 1e-2, 1e-4), 3
 _CLEAR = 1e-2
 # Whether a known family holds an orbit takes a solve, so it is first asked of every so many.
 _STRIDE = 8
@@ -52,6 +53,11 @@ class Unfinished:
     cause: Shortfall
     value: float
     birth: Birth
+
+
+def _half(orbit: Samples, side: int) -> Birth:
+    """Return the start of that half of an orbit's family on which the parameter moves this way."""
+    return Birth("met_branch", orbit, np.zeros_like(orbit.states), side=side)
 
 
 class Families:
@@ -102,13 +108,38 @@ class Families:
 
     def _beside(self, pitchfork: Birth) -> Samples | None:
         """Return an orbit of the symmetric family, on the side where it is alone."""
-        unit = pitchfork.side * np.hypot(pitchfork.value, self._floor)
-        for step in _PAST_PITCHFORK:
-            guess = replace(pitchfork.at, parameters=(pitchfork.value + step * unit,))
-            if orbit := solved(self._problem, guess):
+        for orbit in self._symmetric_orbits(pitchfork):
+            if self._keeps_symmetry(orbit, pitchfork):
                 return orbit
         self.unfinished.append(Unfinished(Shortfall.NO_START, pitchfork.value, pitchfork))
         return None
+
+    def _symmetric_orbits(self, pitchfork: Birth) -> Iterator[Samples]:
+        """Yield one just past the pitchfork, and then some further along its family."""
+        unit = pitchfork.side * np.hypot(pitchfork.value, self._floor)
+        values = (pitchfork.value + step * unit for step in _PAST_PITCHFORK)
+        tries = (solved(self._problem, replace(pitchfork.at, parameters=(x,))) for x in values)
+        if not (first := next(filter(None, tries), None)):
+            return
+        yield first
+        if away := self._traced(_half(first, pitchfork.side)):
+            for row in range(self._first_clear_row(away), len(away.stable))[:_FURTHER_STARTS]:
+                if orbit := solved(self._problem, away.orbits.one(row, away.parameter.item(row))):
+                    yield orbit
+
+    def _keeps_symmetry(self, orbit: Samples, pitchfork: Birth) -> bool:
+        """Return whether the orbit's family is known, or is followed straight through a pitchfork.
+
+        The mesh is not symmetric, so a step that ends very near it may turn into one of the halves.
+        """
+        if any(self._holds(each, orbit) for each in self.found):
+            return True
+        family = self._traced(_half(orbit, -pitchfork.side))
+        if family is None:
+            return False
+        values = family.parameter[[each.row for each in family.special if each.kind == CROSSING]]
+        near = _CLEAR * np.hypot(pitchfork.value, self._floor)
+        return bool((np.abs(values - pitchfork.value) < near).any())
 
     def _wants(self, birth: Birth) -> bool:
         return True
@@ -249,8 +280,7 @@ class Families:
         """Add the family of this orbit, and return True, unless it is known."""
         if any(self._holds(each, orbit) for each in self.found):
             return False
-        zero = np.zeros_like(orbit.states)
-        births = [Birth("met_branch", orbit, zero, side=side) for side in (-1, 1)]
+        births = [_half(orbit, side) for side in (-1, 1)]
         self._halves += births
         halves: list[Family] = []
         # Both halves come before what branches off either, which may lead back to the other.

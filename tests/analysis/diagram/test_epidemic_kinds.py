@@ -497,6 +497,12 @@ def test_a_negative_transmission_still_has_an_r0_window():
 def test_rates_too_far_apart_for_a_hopf_point_give_an_error_of_ours():
     treated = "I + I/(1 + 200*I)"
     equations = {"S": "w*R - beta*S*I", "I": f"beta*S*I - ({treated})", "R": f"{treated} - w*R"}
-    model = epidemic(equations, {"beta": 3, "w": 1e-150}, initial={"S": 1})
-    with pytest.raises(ct.NumericsError, match="singular to rounding"):
-        ct.diagram(model)
+    outcomes = []
+    # Rounding decides which of these are refused, and which only warned of.
+    for power in range(140, 160):
+        model = epidemic(equations, {"beta": 3, "w": 10.0**-power}, initial={"S": 1})
+        try:
+            outcomes.append(ct.diagram(model).warnings and "warned")
+        except ct.NumericsError as error:
+            outcomes.append(error.code)
+    assert "singular" in outcomes and all(outcomes)

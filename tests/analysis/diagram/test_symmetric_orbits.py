@@ -61,6 +61,8 @@ def test_an_orbit_that_touches_no_hopf_point_is_followed():
     doublings = values_of(found.period_doublings)[-6:]
     assert doublings[::2] == close(doublings[1::2], 1e-7)
     assert doublings[::2] == close([215.966, 218.210, 229.407], 3e-6)
+    # The symmetric orbit, which they leave at 312.97, is unstable here and never doubles.
+    assert len(found.period_doublings) == 8 and len(found.cycle_branches) == 9
 
 
 def test_a_state_that_is_nil_until_the_symmetry_breaks():
