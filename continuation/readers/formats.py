@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from continuation.errors import InputError
 from continuation.readers.description import Description
-from continuation.readers.reading import Reading, Request, choose_system
+from continuation.readers.reading import NoSystem, Reading, Request, choose_system
 from continuation.readers.toml import read_toml
 from continuation.readers.xpp import read_xpp
 
@@ -90,7 +90,14 @@ def read_format(kind: str, text: str, request: Request) -> Reading:
     if kind in ("LaTeX", "Markdown", "plain text"):
         from continuation.readers.maths import read_printed
 
-        return read_printed(text, request, kind)
+        try:
+            return read_printed(text, request, kind)
+        except NoSystem:
+            from continuation.readers.code.listings import read_listings
+
+            if kind == "Markdown" and (reading := read_listings(text, request, _language)):
+                return reading
+            raise
     from continuation.readers.code import chunks, notebooks, read_code
 
     if kind == "a notebook":

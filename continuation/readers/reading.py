@@ -13,6 +13,10 @@ MISSING = "?"
 MAX_SOURCE_CHARACTERS = 500_000
 
 
+class NoSystem(InputError):
+    """The file holds nothing that could be a model."""
+
+
 @dataclass(frozen=True)
 class Request:
     """`given` names what has a value from elsewhere. `folder` holds files that code may name."""

@@ -21,6 +21,7 @@ from continuation.readers.code.values import LimitError, Unknown
 from continuation.readers.maths.notation.names import matching
 from continuation.readers.reading import (
     MISSING,
+    NoSystem,
     Reading,
     Request,
     among_systems,
@@ -29,10 +30,6 @@ from continuation.readers.reading import (
 )
 
 _SHARE_OF_A_STATEMENT = 1 / 40
-
-
-class NoSystem(InputError):
-    """The code holds nothing that could be a model."""
 
 
 def _any_is_read(systems: list[CodedSystem]) -> bool:

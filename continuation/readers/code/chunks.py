@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from continuation.readers.code import NoSystem, read_code
+from continuation.readers.code import read_code
 from continuation.readers.code.language import Language
-from continuation.readers.reading import Reading, Request
+from continuation.readers.reading import NoSystem, Reading, Request
 
 _CHUNK = re.compile(r"(?ms)(^[ \t>]*```+ *\{[rR]\b[^\n]*\}[ \t]*$.*?^[ \t>]*```+[ \t]*$)")
 # A chunk of another engine, such as `verbatim`, runs none that it holds.

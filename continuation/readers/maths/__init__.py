@@ -7,7 +7,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from continuation.errors import InputError, quoted
-from continuation.readers.reading import Reading, Request, among_systems, check_size, choose_system
+from continuation.readers.reading import (
+    NoSystem,
+    Reading,
+    Request,
+    among_systems,
+    check_size,
+    choose_system,
+)
 
 if TYPE_CHECKING:
     from continuation.readers.maths.documents import Block
@@ -80,7 +87,7 @@ def read_printed(text: str, request: Request, kind: str) -> Reading:
             left = clause.text.split("=")[0].replace("‹", "").replace("›", "").strip()
             problem = f"line {clause.line}: {quoted(left)} is no first derivative by time"
             problem += ", alone on its side"
-        raise InputError(problem)
+        raise NoSystem(problem)
     position, notes = choose_system([each.line for each in systems], request)
     foreign = values_of_other_models(systems, systems[position], clauses)
     stop = min((each.line for each in systems[position + 1 :]), default=math.inf)

@@ -198,3 +198,49 @@ def test_spaces_beside_a_picture_do_not_put_it_into_a_sentence(write):
     other = picture.format(r"\frac{dS}{dt} = \gamma I - \beta S I", "")
     first = picture.format(FIRST, "&nbsp;&nbsp;") + picture.format(SECOND, "")
     assert rates(write, f"{first}Another model has no immunity:\n\n{other}", **VALUES) == RATES
+
+
+@pytest.mark.parametrize(
+    ("language", "function", "call"),
+    [
+        (
+            " r",
+            "f <- function(t, y, k) list(c(-k*y[1]*y[2], y[1]))",
+            "ode(c(7, 1), 0:1, f, 5)",
+        ),
+        (
+            "python",
+            "def f(y, t, k):\n    return [-k*y[0]*y[1], y[0]]",
+            "odeint(f, [7, 1], t, (5,))",
+        ),
+        (
+            "matlab",
+            "f = @(t, y, k) [-k*y(1)*y(2); isnumeric(k)*y(1)];",
+            "ode45(@(t, y) f(t, y, 5), [0 1], [7 1])",
+        ),
+    ],
+)
+def test_a_page_without_equations_is_read_from_its_listings(
+    write, caplog, language, function, call
+):
+    first = "from scipy.integrate import odeint" * (language == "python")
+    page = f"""```sh
+make
+```
+```{language}
+{first}
+{function}
+```
+It prints:
+```
+[1] (unfinished
+```
+```{language}
+plot(x, (
+```
+```{language}
+{call}
+```"""
+    model = load(write, page)
+    assert (tuple(rates_at(model, (2, 3))), [*model.initial.values()]) == ((-30, 2), [7, 1])
+    assert f"at line {16 + function.count(chr(10))} is left out" in caplog.text

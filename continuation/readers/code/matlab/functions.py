@@ -14,6 +14,7 @@ from continuation.readers.code.standard import data_files, dates, forcing, libra
 from continuation.readers.code.standard.arrays import concatenated, filled, progression
 from continuation.readers.code.values import (
     Array,
+    Closure,
     Input,
     Items,
     Outputs,
@@ -204,6 +205,15 @@ def _decoded(run: Evaluator, text: str) -> Value:
     return records.from_json(run, text, lambda values: records.as_numbers(run, values, (-1, 1)))
 
 
+def _is_numeric(run: Evaluator, value: Value) -> Value:
+    """What the file does not give can be given only as a number."""
+    if isinstance(value, Node) or (isinstance(value, Input) and not value.reason):
+        return logical(True)
+    if isinstance(value, str | Items | Closure):
+        return logical(False)
+    raise refuse(value, "a single number, text or a function")
+
+
 def _field_names(run: Evaluator, record: Value) -> Value:
     if not isinstance(record, Items) or record.is_open:
         raise refuse(record, "a struct whose fields are known")
@@ -304,6 +314,7 @@ PLAIN: dict[str, Callable[..., Value]] = {
     "isempty": lambda run, x: logical(
         not (x.values if isinstance(x, Items) else sized(run, x).size)
     ),
+    "isnumeric": _is_numeric,
     "interp1": _interpolated,
     "pchip": lambda run, x, y, time: run.node(_interpolated(run, x, y, time, "pchip")),
     "fileread": lambda run, name: run.neighbours.table(name, neighbours.RECORDS),
