@@ -259,6 +259,8 @@ BESIDE_ORBIT_PITCHFORK = 5e-3
 AT_ORBIT_PITCHFORK = 1e-3
 # A turn found so roughly is a branch point if a multiplier is this near to 1.
 TIP_MULTIPLIER = 1e-2
+# A mesh that breaks a symmetry leaves a multiplier this far from 1: MESH to the power of 2/3.
+ROUNDED_PITCHFORK = 1e-4
 # A family has reached a rate of zero at this share of the rate at which it was born.
 ORBIT_AT_ZERO_RATE = 1e-4
 

@@ -60,7 +60,9 @@ def first_pitchfork(
     )
     if changeover:
         known = _passed_by(solver, points, changeover) or known
-    return _new_pitchfork(solver, points[: known.rows] if known else points) or known
+    points = points[: known.rows] if known else points
+    new = filter(None, (_new_pitchfork(solver, points), _rounded_pitchfork(solver, points)))
+    return min(new, key=lambda each: each.rows, default=known)
 
 
 def _scaled(solver: OrbitSolver, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
@@ -136,6 +138,38 @@ def _new_pitchfork(solver: OrbitSolver, points: np.ndarray) -> Pitchfork | None:
         is_fold = np.count_nonzero(np.append(first, second).real > 1) % 2
         if not is_fold and (tip := _tip(solver, before, after)):
             side = int(np.sign(slopes[before]))
+            return Pitchfork(
+                before + 1, Birth("met_branch", tip, 0.0 * tip.states, side=side), True
+            )
+    return None
+
+
+def _rounded_pitchfork(solver: OrbitSolver, points: np.ndarray) -> Pitchfork | None:
+    """Return where short steps have turned from a half into the symmetric family.
+
+    The mesh breaks the symmetry, and joins the two by a tight bend. The parameter slows down on
+    the way into it without turning, and is back at full speed at once.
+    """
+    slopes = solver.track.tangents[: len(points), -1]
+    speeds = np.abs(slopes)
+    dips = 1 + np.flatnonzero((speeds[1:-1] < speeds[:-2]) & (speeds[1:-1] < speeds[2:]))
+    for row in dips.tolist():
+        offsets = _scaled(solver, points, points[row])
+        before, after = _clear_of(offsets, row, -1), _clear_of(offsets, row, 1)
+        if not (before and after) or (slopes[before : after + 1] * slopes[row] <= 0.0).any():
+            continue
+        is_slow, distances = speeds < 0.5 * speeds[after], np.abs(offsets).max(axis=1)
+        coming, going = (
+            distances[rows][is_slow[rows]].max(initial=0.0)
+            for rows in (slice(before, row), slice(row, after))
+        )
+        if not (is_slow[row] and coming > going):
+            continue
+        at_tip, beyond = _multipliers(solver, row), _multipliers(solver, after)
+        if at_tip is None or beyond is None:
+            continue
+        if np.abs(at_tip - 1).min() < tolerances.ROUNDED_PITCHFORK < np.abs(beyond - 1).min():
+            tip, side = solver.samples(solver.track.labels[row]), int(np.sign(slopes[row]))
             return Pitchfork(
                 before + 1, Birth("met_branch", tip, 0.0 * tip.states, side=side), True
             )

@@ -54,9 +54,10 @@ def test_two_serotypes_are_bistable_only_from_their_pitchfork():
     assert (len(found.cycle_branches), len(found.cycle_branch_points)) == (3, 2)
 
 
-def test_an_orbit_that_touches_no_hopf_point_is_followed():
+@pytest.mark.parametrize("rho", [243, 280, 287])
+def test_an_orbit_that_touches_no_hopf_point_is_followed(rho):
     """The doublings are from AUTO-07p."""
-    found = ct.diagram(lorenz(280), "rho", range=(200, 300))
+    found = ct.diagram(lorenz(rho), "rho", range=(200, 300))
     # Each is there twice, as the orbit has a mirror image.
     doublings = values_of(found.period_doublings)[-6:]
     assert doublings[::2] == close(doublings[1::2], 1e-7)
