@@ -188,8 +188,10 @@ class Families:
         if not family:
             return Shortfall.NO_START
         may_repeat = birth.reason != "period_doubling" and birth not in self._halves
-        row = self._first_clear_row(family)
-        if may_repeat and (original := self._holder(family, row, self.found)):
+        # Beside a branch point, the orbit to compare with may not be solved.
+        rows = range(len(family.stable))[self._first_clear_row(family) :: _STRIDE][:2]
+        holders = filter(None, (self._holder(family, row, self.found) for row in rows))
+        if may_repeat and (original := next(holders, None)):
             # A start that fell back on the family which it should leave has found nothing.
             return Shortfall.NO_START if birth in original.offspring else None
         # One that was cut short on its way here is a part of this family.
