@@ -94,6 +94,21 @@ def _room_among_pairs(solver: Solver, step: float) -> float:
 
 
 @kernel
+def _room_before_swap(solver: Solver, step: float, noise: float) -> float:
+    """Return how far to go while a stable pair and an unstable one both near the axis.
+
+    If both crossed in one step, the count would not change. So steps stop short of the first until
+    the second is well beyond it.
+    """
+    before, after = solver.point.dampings, solver.trial.dampings
+    losing = _room(before[1], after[1], step, noise)
+    regaining = _room(before[2], after[2], step, noise)
+    first, second = min(losing, regaining), max(losing, regaining)
+    is_close = tolerances.TWO_HOPF_POINTS < second < 2.0 * OVERSHOOT * first
+    return 0.5 * first / OVERSHOOT if is_close else math.inf
+
+
+@kernel
 def next_step(solver: Solver, step: float) -> float:
     """Grow the step as the turn allows, unless a test function is heading for zero."""
     point, trial, last = solver.point, solver.trial, solver.system.size
@@ -113,6 +128,8 @@ def next_step(solver: Solver, step: float) -> float:
         noise = 100 * tolerances.EIGENVALUE_ROUNDING * solver.spectrum.norm
         for k in range(3 if trial.from_spectrum else solver.face.count - len(solver.face.totals)):
             room = min(room, _room(point.dampings[k], trial.dampings[k], step, noise))
+        if trial.from_spectrum:
+            room = min(room, _room_before_swap(solver, step, noise))
     if solver.counter and trial.unstable >= 2:
         room = min(room, _room_among_pairs(solver, step))
     return min(proposal, max(room, MAX_SHRINK * step, MIN_CAUTIOUS_STEP))

@@ -172,7 +172,9 @@ def assess(solver: Solver, point: Point, before: Point) -> bool:
     is_crawling = (
         solver.step < _SHORT_STEP * solver.limits.max_step and solver.face.count > _FEW_STATES
     )
-    counted = not is_crawling and _count_cheaply(solver, point)
+    # Routh's table does not show one pair regaining stability as another loses it.
+    may_swap = before.unstable >= 2 and solver.face.independent >= 4
+    counted = not (is_crawling or may_swap) and _count_cheaply(solver, point)
     if counted and abs(point.unstable - before.unstable) < 2:
         return True
     return _count_by_spectrum(solver, point, before.unstable)

@@ -14,6 +14,7 @@ from continuation.readers.code.language import Language
 from continuation.readers.code.loops import steps_in
 from continuation.readers.code.machine import MAX_STEPS
 from continuation.readers.code.rates import Rates
+from continuation.readers.code.revisions import edits_of, notes_on
 from continuation.readers.code.settings import Settings, plain
 from continuation.readers.code.syntax import Body, Function, Invalid, Loop, walk
 from continuation.readers.code.systems import CodedSystem, find_loops, find_systems, find_timeless
@@ -136,12 +137,15 @@ def _read(language: Language, body: Body, request: Request, settings: Settings) 
     try:
         if isinstance(system.rates, Unknown):
             raise InputError(system.rates.reason)
-        reading = describe(run.ledger, system.rates, request.given)
+        reading, origins = describe(run.ledger, system.rates, request.given)
     except InputError as error:
         raise among_systems(error, len(systems)) from None
+    if (edits := edits_of(run.ledger, origins)).items() - settings.edits.items():
+        return _read(language, body, request, replace(settings, edits={**settings.edits, **edits}))
     used = run.ledger.reached(system.rates.nodes)
     reading = _with_settings(run, used, reading) if settings.are_used else reading
     notes += [*filter(None, [system.note]), *run.neighbours.notes, *reading.notes]
+    notes += notes_on(run.ledger, origins)
     if system.calls > 1:
         notes.append(f"The model is solved more than once; values are those at {system.solved_at}.")
     quantities = ((leaf.index, run.ledger.quantities[leaf]) for leaf in used)

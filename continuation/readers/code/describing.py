@@ -17,18 +17,23 @@ from continuation.readers.formulas import NOW, TIME, time_name
 from continuation.readers.reading import MISSING, Reading, usable_initial
 
 
-def describe(ledger: Ledger, rates: Rates, given: Collection[str]) -> Reading:
-    """A value that the user gives is a parameter's, if there is one of its name.
+def describe(
+    ledger: Ledger, rates: Rates, given: Collection[str]
+) -> tuple[Reading, dict[str, Node]]:
+    """Return the model, and the quantity that first held each parameter's value.
 
-    Or else it replaces a formula, or lies behind a number that the script has worked out.
+    A value that the user gives is a parameter's, if there is one of its name. Or else it replaces
+    a formula, or lies behind a number that the script has worked out.
     """
-    reading = _Parts(ledger, rates, given, (), ()).reading()
+    reading, origins = _Parts(ledger, rates, given, (), ()).reading()
     if not (replacing := {*given} - {*reading.description.parameters}):
-        return reading
-    reading = _Parts(ledger, rates, given, replacing, ()).reading()
+        return reading, origins
+    reading, origins = _Parts(ledger, rates, given, replacing, ()).reading()
     model = reading.description
     behind = replacing - {*model.parameters, *(model.definitions or ())}
-    return _Parts(ledger, rates, given, replacing, behind).reading() if behind else reading
+    return (
+        _Parts(ledger, rates, given, replacing, behind).reading() if behind else (reading, origins)
+    )
 
 
 class _Parts:
@@ -137,7 +142,7 @@ class _Parts:
                         body = deeper
                     self.names[body], self.names[leaf] = self.names[leaf], ""
 
-    def reading(self) -> Reading:
+    def reading(self) -> tuple[Reading, dict[str, Node]]:
         states = _distinct([plain(name) for name in self.rates.states], set())
         live = self._live()
         spellings = Counter(self.names[leaf] for leaf in live)
@@ -202,7 +207,9 @@ class _Parts:
             initial=initial,
             past=self.rates.past or past_of(self._guards(), self._before_start),
         )
-        return Reading(description, notes + lacking, reasons, functions=functions, unset=unknown)
+        origins = {names[x]: self.ledger.origin(x) for x in numbers if names[x] in parameters}
+        notes += lacking
+        return Reading(description, notes, reasons, functions=functions, unset=unknown), origins
 
     def _guards(self) -> list[Guard]:
         ledger, guards = self.ledger, self.rates.guards

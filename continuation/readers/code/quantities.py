@@ -27,6 +27,8 @@ class Quantity:
     is_passed: bool = False
     # It has decided a branch or an index, so setting it could have no effect there.
     is_spent: bool = False
+    # The same outside the rates, where that may have no bearing on the model.
+    has_decided: bool = False
     # For a comparison with a state: the operator and its two sides.
     test: tuple[str, Node, Node] | None = None
     # Its value is right only if these unknown values are single numbers.
@@ -48,6 +50,8 @@ class Ledger:
     def add(self, quantity: Quantity) -> Node:
         leaf = graph.variable(QUANTITY, len(self.quantities))
         self.quantities[leaf] = quantity
+        if quantity.body and (edits := self.settings.edits):
+            quantity.body = edits.get((quantity.name, self.resolved(quantity.body)), quantity.body)
         self._resolved[leaf] = leaf if quantity.body is None else self.resolved(quantity.body)
         if quantity.presumes or (quantity.body and self.is_presumed(quantity.body)):
             self._presumed.add(leaf)
@@ -149,12 +153,18 @@ class Ledger:
         return int(value)
 
     def spend(self, node: Node) -> None:
-        pending = [node] if self.spends else []
+        pending = [node]
         while pending:
-            for leaf in graph.ordered([pending.pop()]):
-                if (quantity := self.quantities.get(leaf)) and not quantity.is_spent:
-                    quantity.is_spent = True
+            for quantity in filter(None, map(self.quantities.get, graph.ordered([pending.pop()]))):
+                if not (quantity.is_spent or (quantity.has_decided and not self.spends)):
+                    quantity.is_spent, quantity.has_decided = self.spends, True
                     pending += [quantity.body] if quantity.body else []
+
+    def origin(self, leaf: Node) -> Node:
+        """Return the quantity of which this is only another name."""
+        while (body := self.quantities[leaf].body) and body in self.quantities:
+            leaf = body
+        return leaf
 
     def opened(self, nodes: list[Node]) -> list[Node]:
         """With aliases, and quantities that hold a state, written out."""

@@ -38,10 +38,16 @@ class Settings:
     are_used: bool = False
     # The names that the code has asked for, with whether it is the user who gives each.
     met: dict[str, bool] = field(default_factory=dict)
+    # The numbers that replace the script's own, by the name and the value that it assigns.
+    edits: Mapping[tuple[str, Node], Node] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # The element p(3) is named p3.
         self._values = {plain(re.sub(r"[][()]", "", k)): _value(v) for k, v in self.given.items()}
+
+    def number(self, name: str) -> Node | None:
+        value = self._values.get(name)
+        return value if isinstance(value, Node) else None
 
     def value_of(self, source: Input) -> Node | str | None:
         if source.module or not (self._values or source.default):

@@ -506,3 +506,28 @@ def test_rates_too_far_apart_for_a_hopf_point_give_an_error_of_ours():
         except ct.NumericsError as error:
             outcomes.append(error.code)
     assert "singular" in outcomes and all(outcomes)
+
+
+@pytest.mark.parametrize(("stages", "gap"), [(4, 1e-2), (4, 1e-3), (20, 1e-2)])
+def test_one_group_regains_stability_just_before_another_loses_it(stages, gap):
+    rate = 0.011 * stages
+
+    def growth(beta):
+        """Each group is SIRS with stages of immunity, and the tie between them is negligible."""
+        matrix = rate * (np.eye(stages + 1, k=-1) - np.eye(stages + 1))
+        matrix[0], matrix[1, 0] = -(beta - 1) / (1 + stages / rate), 1.0
+        return np.linalg.eigvals(matrix).real.max()
+
+    own = np.array([brentq(growth, 1.001, 1.3), brentq(growth, 1.3, 90)])
+    later, equations = own[1] / own[0] * (1 + gap), {}
+    for g, other, contact in ("a", "b", "beta"), ("b", "a", f"beta/{float(later)}"):
+        new, last = f"{contact}*S{g}*(I{g} + 1e-9*I{other})", f"W{g}{stages - 1}"
+        equations |= {f"S{g}": f"w*{last} - {new}", f"I{g}": f"{new} - I{g}"}
+        equations[f"W{g}0"] = f"I{g} - w*W{g}0"
+        equations |= {f"W{g}{j}": f"w*(W{g}{j - 1} - W{g}{j})" for j in range(1, stages)}
+    model = epidemic(equations, {"beta": 2, "w": rate}, ["Ia", "Ib"], initial={"Sa": 1, "Sb": 1})
+    found = ct.diagram(model, range=(0, 2 * own[1] * later), cycles=False)
+    places = np.array([each.parameter for each in found.hopfs])
+    assert [places[np.abs(places - x).argmin()] for x in (own[1], own[0] * later)] == close(
+        [own[1], own[0] * later], 1e-4
+    )

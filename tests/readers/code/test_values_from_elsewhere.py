@@ -119,6 +119,8 @@ STEPS = {0: 5, 1.9: 5, 2: 7, 3.9: 7, 4: 1}
         (matlab("", "interp1([0 2 4], [5 7 1], t, 'linear', 'extrap')"), LINES | {9: -14}),
         (r("u <- approxfun(c(0, 2, 4), c(5, 7, 1), 'constant')", "u(t)"), STEPS),
         (python("u = [5, 5, 7, 7, 1]", "u[int(t)]"), STEPS),
+        (python("u = [1, 7, 5]", "u[-1 - int(t/2)]"), STEPS),
+        (python("u = [7, 1, 5]", "u[int(t/2) - 1]"), STEPS),
         (r("u <- c(5, 7, 1)", "u[t/2 + 1]"), STEPS),
         (matlab("u = [5 7 1];", "u(floor(t/2) + 1)"), STEPS),
     ],
@@ -358,3 +360,21 @@ def test_only_a_function_that_nothing_calls_gets_the_values_of_its_names(write, 
     assert rates_at(ct.load_model(write(name, script)), (2, 3)) == RATES
     with pytest.raises(ct.InputError, match="has no value for `k`"):
         ct.load_model(write(name, f"{script}\n{call}"))
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        r("a <- 0; if (a > 0) b <- 3 else b <- 9", "(a + b)"),
+        matlab("a = 7; b = round(1.4*a);", "(a + b)"),
+        python("a = 1\nu = np.array([3, 3, 0])\nu[a:] = 9\nb = u[1]", "(a + b)"),
+    ],
+)
+def test_a_given_value_reaches_what_the_script_decides_by_it(write, caplog, file):
+    assert rates_at(ct.load_model(write(*file), values={"a": 2}), (2, 3)) == RATES
+    assert "also uses a in a condition" in caplog.text
+
+
+def test_a_given_value_that_is_not_rescaled_has_a_note(write, caplog):
+    model = ct.load_model(write(*r("N <- 4; k <- 8; k <- k/N")), values={"k": 5})
+    assert rates_at(model, (2, 3)) == RATES and "is not rescaled" in caplog.text

@@ -101,7 +101,18 @@ def at_a_time(run: Machine, values: Value, indices: Sequence[Value], *, cuts: bo
     if when.has_state or not (cuts or is_whole) or (parts := _numbers(run, values)) is None:
         return None
     run.notes[_HELD] = None
+    if run.first_index == 0 and not _is_never_negative(when):
+        # Python counts a negative index from the end.
+        return _steps(run, range(-len(parts), len(parts)), parts * 2, index)
     return _steps(run, range(run.first_index, run.first_index + len(parts)), parts, index)
+
+
+def _is_never_negative(index: Node) -> bool:
+    keeps_sign = ("add", "mul", "div", "floor", "mod", "min", "max")
+    return all(
+        each is TIME or each.op in keeps_sign or (each.op == "constant" and each.value >= 0)
+        for each in graph.ordered([index])
+    )
 
 
 def _steps(run: Machine, knots: Sequence[float], values: Sequence[Node], time: Node) -> Node:
