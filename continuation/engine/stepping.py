@@ -10,7 +10,7 @@ from continuation.engine.newton import correct, same_piece
 from continuation.engine.prediction import predict
 from continuation.engine.records import Point, Solver
 from continuation.engine.scaling import gap, gap_all, local_scale
-from continuation.engine.stability.assessment import assess
+from continuation.engine.stability.assessment import assess, may_swap
 
 MAX_TURN, TARGET_TURN = 0.25, 0.1
 # How far the parameter's change may be from what the slopes at both ends imply.
@@ -95,17 +95,17 @@ def _room_among_pairs(solver: Solver, step: float) -> float:
 
 @kernel
 def _room_before_swap(solver: Solver, step: float, noise: float) -> float:
-    """Return how far to go while a stable pair and an unstable one both near the axis.
+    """Return how far to go while one pair is unstable, and that or another nears the axis.
 
-    If both crossed in one step, the count would not change. So steps stop short of the first until
-    the second is well beyond it.
+    If two crossed in one step, the count might not change. So the axis is crossed by a short step,
+    and not until any other pair that is seen coming is well behind.
     """
     before, after = solver.point.dampings, solver.trial.dampings
     losing = _room(before[1], after[1], step, noise)
     regaining = _room(before[2], after[2], step, noise)
     first, second = min(losing, regaining), max(losing, regaining)
     is_close = tolerances.TWO_HOPF_POINTS < second < 2.0 * OVERSHOOT * first
-    return 0.5 * first / OVERSHOOT if is_close else math.inf
+    return 0.5 * first / OVERSHOOT if is_close or first > NEAR_CROSSING else math.inf
 
 
 @kernel
@@ -128,7 +128,7 @@ def next_step(solver: Solver, step: float) -> float:
         noise = 100 * tolerances.EIGENVALUE_ROUNDING * solver.spectrum.norm
         for k in range(3 if trial.from_spectrum else solver.face.count - len(solver.face.totals)):
             room = min(room, _room(point.dampings[k], trial.dampings[k], step, noise))
-        if trial.from_spectrum:
+        if trial.from_spectrum and not solver.counter and may_swap(solver, trial):
             room = min(room, _room_before_swap(solver, step, noise))
     if solver.counter and trial.unstable >= 2:
         room = min(room, _room_among_pairs(solver, step))

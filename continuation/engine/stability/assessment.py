@@ -149,6 +149,12 @@ def _count_by_counter(solver: Solver, point: Point, before: Point) -> bool:
     return True
 
 
+@kernel
+def may_swap(solver: Solver, point: Point) -> bool:
+    """Return whether one pair could regain stability as another loses it, unseen by any count."""
+    return point.unstable >= 2 and solver.face.independent >= 4
+
+
 @entry
 def assess(solver: Solver, point: Point, before: Point) -> bool:
     """Find the stability of a point that was just corrected. `before` is its neighbour.
@@ -172,9 +178,7 @@ def assess(solver: Solver, point: Point, before: Point) -> bool:
     is_crawling = (
         solver.step < _SHORT_STEP * solver.limits.max_step and solver.face.count > _FEW_STATES
     )
-    # Routh's table does not show one pair regaining stability as another loses it.
-    may_swap = before.unstable >= 2 and solver.face.independent >= 4
-    counted = not (is_crawling or may_swap) and _count_cheaply(solver, point)
+    counted = not (is_crawling or may_swap(solver, before)) and _count_cheaply(solver, point)
     if counted and abs(point.unstable - before.unstable) < 2:
         return True
     return _count_by_spectrum(solver, point, before.unstable)
