@@ -32,6 +32,11 @@ def search(problem: Problem, kick: bool = True) -> tuple[list[np.ndarray], bool]
     """
     with _branches_in_transmission(problem) as connected:
         known, is_complete = _search(problem, connected, kicks.anchors_needed(problem) * kick)
+    if len(problem.system.totals) and known:
+        # A tiny state that was found as a total less the others has lost digits, so its copies
+        # differ. The corrector lets a large state take that place.
+        exact = [point.x if (point := problem.correct(x)) else x for x in known]
+        known = multistart.distinct(np.array(exact), problem.limits.floor)
     return sorted(known, key=lambda x: (x[problem.infected].sum(), *x)), is_complete
 
 
