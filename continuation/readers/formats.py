@@ -93,10 +93,11 @@ def read_format(kind: str, text: str, request: Request) -> Reading:
         try:
             return read_printed(text, request, kind)
         except NoSystem:
-            from continuation.readers.code.listings import read_listings
+            if kind == "Markdown":
+                from continuation.readers.code.listings import read_listings
 
-            if kind == "Markdown" and (reading := read_listings(text, request, _language)):
-                return reading
+                if reading := read_listings(text, request, _language):
+                    return reading
             raise
     from continuation.readers.code import chunks, notebooks, read_code
 

@@ -16,7 +16,7 @@ from continuation.readers.code.machine import MAX_STEPS
 from continuation.readers.code.rates import Rates
 from continuation.readers.code.revisions import edits_of, notes_on
 from continuation.readers.code.settings import Settings, plain
-from continuation.readers.code.syntax import Body, Function, Invalid, Loop, walk
+from continuation.readers.code.syntax import Body, Function, Loop, first_invalid, walk
 from continuation.readers.code.systems import CodedSystem, find_loops, find_systems, find_timeless
 from continuation.readers.code.values import LimitError, Unknown
 from continuation.readers.maths.notation.names import matching
@@ -124,7 +124,7 @@ def _with_settings(run: Evaluator, used: list[Node], reading: Reading) -> Readin
 
 def _read(language: Language, body: Body, request: Request, settings: Settings) -> Reading:
     run, systems = _systems(language, body, request, settings)
-    broken = next((each for each in walk(body) if isinstance(each, Invalid)), None)
+    broken = first_invalid(body)
     if not systems:
         if broken:
             raise InputError(f"line {broken.line}: {broken.why}")

@@ -9,16 +9,17 @@ from dataclasses import replace
 from continuation.errors import InputError
 from continuation.readers.code import read_code
 from continuation.readers.code.language import Language
-from continuation.readers.code.syntax import Invalid, walk
+from continuation.readers.code.notebooks import KERNELS
+from continuation.readers.code.syntax import first_invalid
 from continuation.readers.reading import NoSystem, Reading, Request
 
 _LISTING = re.compile(r"(?ms)^[ \t]*(```+|~~~+) *\{?\.?(\w*)[^\n]*\n(.*?)^[ \t]*\1[ \t]*$")
-_LANGUAGES = {"r": "R", "python": "Python", "py": "Python", "matlab": "MATLAB", "octave": "MATLAB"}
+_LANGUAGES = KERNELS | {"py": "Python"}
 
 
 def _is_valid(language: Language, code: str) -> bool:
     try:
-        return not any(isinstance(each, Invalid) for each in walk(language.parse(code)))
+        return first_invalid(language.parse(code)) is None
     except InputError:
         return False
 

@@ -12,7 +12,7 @@ from continuation.readers.code import read_code
 from continuation.readers.code.language import Language
 from continuation.readers.reading import Reading, Request
 
-_KERNELS = {"python": "Python", "r": "R", "octave": "MATLAB", "matlab": "MATLAB"}
+KERNELS = {"python": "Python", "r": "R", "octave": "MATLAB", "matlab": "MATLAB"}
 # After any other command for a whole cell, the cell holds no code that changes variables.
 _KEEPS_ITS_CODE = re.compile(r"%%(time|capture|prun)\b.*")
 _LINES = re.compile(r"\b[Ll]ines? (\d+(?:, \d+)*)\b(?! of )")
@@ -52,9 +52,9 @@ def _cells(text: str) -> tuple[str, list[_Cell]]:
 def read_notebook(text: str, request: Request, language_of: Callable[[str], Language]) -> Reading:
     """Read the cells from top to bottom, as one script."""
     kernel, cells = _cells(text)
-    if kernel not in _KERNELS:
+    if kernel not in KERNELS:
         raise InputError(f"is a notebook of {quoted(kernel)}; only Python, R and MATLAB are read")
-    language, notes, starts, lines = language_of(_KERNELS[kernel]), [], [], list[str]()
+    language, notes, starts, lines = language_of(KERNELS[kernel]), [], [], list[str]()
     for cell in cells:
         code = cell.code.replace("\r\n", "\n")
         if code.lstrip().startswith("%%") and kernel == "python":

@@ -147,6 +147,10 @@ class Tilde(Unsupported):
     """R's `y ~ x`, by which odin compares a model with data."""
 
 
+def first_invalid(body: Body) -> Invalid | None:
+    return next((each for each in walk(body) if isinstance(each, Invalid)), None)
+
+
 def walk(roots: Body, *, into_functions: bool = True) -> Iterator[Syntax]:
     pending = list(reversed(roots))
     while pending:

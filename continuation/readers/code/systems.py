@@ -258,13 +258,15 @@ def _drive_uncalled(run: Evaluator, drivers: list[s.Function], body: s.Body = ()
     for function in drivers:
         if function not in run.called and function in run.closures:
             closure = run.closures[function]
-            is_idle = bool(body) and _is_global(run, closure) and function.name not in uses
+            is_idle = bool(body) and _is_idle(run, closure, uses)
             _drive(run, closure, _namesakes(run, function, 0) if is_idle else ())
 
 
-def _is_global(run: Evaluator, closure: Closure) -> bool:
+def _is_idle(run: Evaluator, closure: Closure, uses: Collection[str]) -> bool:
+    """Return whether the script defines this function at its top, and never `uses` it."""
     name = closure.function.name
-    return any(run.top.variables.get(each) is closure for each in (name, f"@{name}"))
+    is_global = any(run.top.variables.get(each) is closure for each in (name, f"@{name}"))
+    return is_global and name not in uses
 
 
 def _drivers(
@@ -353,8 +355,7 @@ def _unsolved(run: Evaluator, function: s.Function, uses: Collection[str]) -> Co
         why = f"`{name}` holds delayed states, but their lags are not known; add the solver's call"
         return CodedSystem(function.line, run.unknown(why))
     # A call that is not followed may give other values.
-    is_idle = _is_global(run, closure) and function.name not in uses
-    extra = _namesakes(run, function) if is_idle else ()
+    extra = _namesakes(run, function) if _is_idle(run, closure, uses) else ()
     solve = Solve(_with_self(run, closure), Input("y"), None, extra, is_time_first)
     names = abridged([name for name, _ in extra]) if extra else ""
     note = f"Nothing calls the function, so it is given the script's own {names}." * bool(extra)

@@ -171,6 +171,11 @@ def crossing_births(solver: OrbitSolver, label: int, doublings: int) -> Iterator
     yield from (Birth("met_branch", orbit, sign * states, doublings) for sign in (1, -1))
 
 
+def birth_along(orbit: Samples, side: int) -> Birth:
+    """Return the start of an orbit's own family, on the side to which the parameter moves."""
+    return Birth("met_branch", orbit, np.zeros_like(orbit.states), side=side)
+
+
 def parent_births(orbit: Samples, vanishing: np.ndarray) -> list[Birth]:
     """Return the family on which these states are zero, to both sides of the `orbit` that lands on
     it.
@@ -178,7 +183,7 @@ def parent_births(orbit: Samples, vanishing: np.ndarray) -> list[Birth]:
     states = orbit.states.copy()
     states[vanishing] = 0.0
     at = replace(orbit, states=states)
-    return [Birth("met_branch", at, np.zeros_like(states), side=side) for side in (-1, 1)]
+    return [birth_along(at, side) for side in (-1, 1)]
 
 
 def first_orbit(solver: OrbitSolver, birth: Birth) -> Solution | None:

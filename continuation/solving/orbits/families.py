@@ -8,7 +8,7 @@ import numpy as np
 
 from continuation import tolerances
 from continuation.engine.records import Stop
-from continuation.solving.orbits.births import Birth, first_orbit, hopf_births
+from continuation.solving.orbits.births import Birth, birth_along, first_orbit, hopf_births
 from continuation.solving.orbits.family import Family, follow_family, joined
 from continuation.solving.orbits.homoclinics import SingularPoints
 from continuation.solving.orbits.kinds import CROSSING
@@ -53,11 +53,6 @@ class Unfinished:
     cause: Shortfall
     value: float
     birth: Birth
-
-
-def _half(orbit: Samples, side: int) -> Birth:
-    """Return the start of that half of an orbit's family on which the parameter moves this way."""
-    return Birth("met_branch", orbit, np.zeros_like(orbit.states), side=side)
 
 
 class Families:
@@ -122,7 +117,7 @@ class Families:
         if not (first := next(filter(None, tries), None)):
             return
         yield first
-        if away := self._traced(_half(first, pitchfork.side)):
+        if away := self._traced(birth_along(first, pitchfork.side)):
             for row in range(self._first_clear_row(away), len(away.stable))[:_FURTHER_STARTS]:
                 if orbit := solved(self._problem, away.orbits.one(row, away.parameter.item(row))):
                     yield orbit
@@ -134,7 +129,7 @@ class Families:
         """
         if any(self._holds(each, orbit) for each in self.found):
             return True
-        family = self._traced(_half(orbit, -pitchfork.side))
+        family = self._traced(birth_along(orbit, -pitchfork.side))
         if family is None:
             return False
         values = family.parameter[[each.row for each in family.special if each.kind == CROSSING]]
@@ -282,7 +277,7 @@ class Families:
         """Add the family of this orbit, and return True, unless it is known."""
         if any(self._holds(each, orbit) for each in self.found):
             return False
-        births = [_half(orbit, side) for side in (-1, 1)]
+        births = [birth_along(orbit, side) for side in (-1, 1)]
         self._halves += births
         halves: list[Family] = []
         # Both halves come before what branches off either, which may lead back to the other.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from continuation import tolerances
-from continuation.solving.orbits.births import Birth
+from continuation.solving.orbits.births import Birth, birth_along
 from continuation.solving.orbits.samples import Samples, distance_to_path
 from continuation.solving.orbits.solver import Guess, OrbitSolver
 
@@ -138,9 +138,7 @@ def _new_pitchfork(solver: OrbitSolver, points: np.ndarray) -> Pitchfork | None:
         is_fold = np.count_nonzero(np.append(first, second).real > 1) % 2
         if not is_fold and (tip := _tip(solver, before, after)):
             side = int(np.sign(slopes[before]))
-            return Pitchfork(
-                before + 1, Birth("met_branch", tip, 0.0 * tip.states, side=side), True
-            )
+            return Pitchfork(before + 1, birth_along(tip, side), True)
     return None
 
 
@@ -170,9 +168,7 @@ def _rounded_pitchfork(solver: OrbitSolver, points: np.ndarray) -> Pitchfork | N
             continue
         if np.abs(at_tip - 1).min() < tolerances.ROUNDED_PITCHFORK < np.abs(beyond - 1).min():
             tip, side = solver.samples(solver.track.labels[row]), int(np.sign(slopes[row]))
-            return Pitchfork(
-                before + 1, Birth("met_branch", tip, 0.0 * tip.states, side=side), True
-            )
+            return Pitchfork(before + 1, birth_along(tip, side), True)
     return None
 
 

@@ -25,6 +25,7 @@ from continuation.readers.code.values import (
 from continuation.readers.formulas import TIME
 
 MOST_PIECES = 366
+_METHODS = ("linear", "previous")
 _CURVED = "data that change with time are read only if they are joined by steps or straight lines"
 _HELD = "Data that change with time are taken to keep their first and last value beyond their ends."
 
@@ -155,7 +156,7 @@ def interpolated(
         if steady := level(run, column):
             return real(steady)
         parts = _numbers(run, column)
-        if method not in ("linear", "previous") or not parts or run.ledger.resolved(when).has_state:
+        if method not in _METHODS or not parts or run.ledger.resolved(when).has_state:
             raise Unreadable(_CURVED)
         times = [run.ledger.number(real(x), "a time of the data") for x in run.sized(knots).flat]
         if len(times) != len(parts) or any(low >= high for low, high in pairwise(times)):
@@ -178,7 +179,7 @@ def interpolant(
     """Return the function that interpolates the data as they are now."""
     if level(run, values):
         knots = None
-    elif method not in ("linear", "previous") or _numbers(run, values) is None:
+    elif method not in _METHODS or _numbers(run, values) is None:
         raise Unreadable(_CURVED)
     else:
         knots = Array(run.sized(knots).copy())
