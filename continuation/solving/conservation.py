@@ -114,6 +114,12 @@ def hold_totals(problem: Problem, coefficients: np.ndarray) -> None:
         problem.note(Code.CONSERVED_TOTAL, text)
 
 
+def hold_before_infection(problem: Problem, coefficients: np.ndarray) -> None:
+    """Hold totals that infection changes, at what they were before the first cases."""
+    before = problem.reduction.before_infection(problem.initial[:-1].tolist())
+    problem.fix_totals(coefficients, np.array([*before, problem.value]))
+
+
 def on_totals(problem: Problem, x: np.ndarray) -> np.ndarray:
     """Return the states x, each moved in proportion to itself so that the held totals hold."""
     rows, values = problem.system.totals[:, :-1], problem.system.totals[:, -1]
@@ -131,6 +137,6 @@ def continuum_text(problem: Problem, totals: Totals) -> str:
     kept = abridged([total_text(problem, row) for row in totals.without_infection], " and ")
     return (
         f"Without infection, {kept} can rest at any value, but infection changes that value, so "
-        "the equilibria form a continuum. R0 is given at the initial values, with the infected "
-        "states at zero."
+        "the equilibria form a continuum. R0 is taken at the initial values, with those whom "
+        "infection has moved returned to where they came from."
     )

@@ -18,8 +18,10 @@ class Populations:
         moves = [*flows.transfers, *self.infections.contacts]
         sure = [*((flow.source, flow.target) for flow in moves), *totals]
         linked = {state for link in sure for state in link}
-        # What an infected cell's death releases is not that cell.
-        shares = [f for f in flows.shares() if f.target in linked or f.target not in self.infected]
+        # What an infected cell's death releases is not that cell, and never recovers.
+        shares = [*flows.shares()]
+        linked |= {f.source for f in shares if f.target not in self.infected}
+        shares = [f for f in shares if f.target in linked or f.target not in self.infected]
         self.moves: Sequence[Flow] = [*moves, *shares]
         self._sources = neighbours((flow.target, flow.source) for flow in self.moves)
         self.of = connected(self.size, [*sure, *((flow.source, flow.target) for flow in shares)])

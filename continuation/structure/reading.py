@@ -17,6 +17,7 @@ from continuation.structure.delays import delayed_losses
 from continuation.structure.demography import single_rates
 from continuation.structure.flows import Flows
 from continuation.structure.infections import Infections, Scope
+from continuation.structure.invariants.scaling import scale_free_groups
 from continuation.structure.outbreak import Outbreak
 from continuation.structure.populations import Populations
 from continuation.structure.terms import Term, expansion_of
@@ -77,6 +78,15 @@ class Reading:
     @cached_property
     def fractions(self) -> list[shares.Shares]:
         return [] if self.is_outbreak else shares.fractions(self.populations, self.rates, self.kept)
+
+    @cached_property
+    def only_naive_state(self) -> int | None:
+        """The one state that holds everyone before infection, if their number does not matter."""
+        naive = self.populations.never_infected.intersection(self.kept)
+        if len(naive) != 1 or self.arrivals:
+            return None
+        groups = scale_free_groups({i: self.rates[i] for i in self.kept})
+        return min(naive) if groups == [frozenset(self.kept)] else None
 
     @cached_property
     def proportions(self) -> list[shares.Shares]:

@@ -26,10 +26,13 @@ _ROUGHLY = 0.05
 
 
 class Reduction:
-    """The rewritten equations. `kept[k]` is the written model's index of their state k."""
+    """The rewritten equations. `kept[k]` is the written model's index of their state k.
 
-    def __init__(self, reading: Reading, shares: tuple[Shares, ...]) -> None:
-        self.reading, self.shares = reading, shares
+    The state `unit` has been set to 1, for want of initial values.
+    """
+
+    def __init__(self, reading: Reading, shares: tuple[Shares, ...], unit: int | None) -> None:
+        self.reading, self.shares, self._unit = reading, shares, unit
         written, names = reading.vector_field, list(reading.vector_field.states)
         self.kept = list(range(len(names))) if reading.is_outbreak else reading.kept
         place = {i: k for k, i in enumerate(self.kept)}
@@ -90,6 +93,12 @@ class Reduction:
                 f"No equation reads {abridged(self.left_out)}, so equilibria leave "
                 f"{'it' if len(self.left_out) == 1 else 'them'} out. Time courses keep every "
                 "state.",
+            )
+        if self._unit is not None:
+            yield note(
+                Code.CONSERVED_TOTAL,
+                "There are no initial values, and R0 is the same for a population of any size. "
+                f"So {names[self._unit]} starts at 1, and the states are fractions of that.",
             )
         for each in self.shares:
             total = abridged([names[i] for i in each.counted], " + ")
@@ -224,6 +233,14 @@ class Reduction:
                 state[i] *= factor
         return [state[i] for i in self.kept]
 
+    def before_infection(self, start: Sequence[float]) -> list[float]:
+        """The rewritten model's states, with everyone whom infection has moved put back."""
+        given = dict(zip(self.kept, start, strict=True))
+        before = self.reading.outbreak.before(
+            [given.get(i, 0.0) for i in range(len(self.reading.rates))]
+        )
+        return [before[i] for i in self.kept]
+
 
 _reduction = lru_cache(maxsize=64)(Reduction)
 
@@ -261,7 +278,10 @@ def reduced(model: Model, free: Iterable[str | None] = ()) -> Model:
     reading = reading_of(model, names)
     reading.require_carriers_listed()
     shares = _shares(model, reading, names) if reading.fractions or reading.proportions else ()
-    reduction = _reduction(reading, shares)
+    unit = None if shares or any(model.initial.values()) else reading.only_naive_state
+    if unit is not None:
+        model = model.with_initial(**{model.states[unit]: 1.0})
+    reduction = _reduction(reading, shares, unit)
     vector_field, changes = reduction.vector_field, dict[str, Any]()
     if vector_field is not inner_model(model).vector_field or reading.is_outbreak:
         start = reduction.start(list(model.initial.values()), values)
@@ -321,5 +341,5 @@ def _shares(model: Model, reading: Reading, free: Sequence[str]) -> tuple[Shares
 @lru_cache(maxsize=64)
 def _held_states(reading: Reading, values: tuple[float | None, ...]) -> frozenset[int]:
     """Those in a conserved total, whose size the initial values set."""
-    totals = conserved(_reduction(reading, ()).vector_field.rates, values)
+    totals = conserved(_reduction(reading, (), None).vector_field.rates, values)
     return frozenset(i for i, column in zip(reading.kept, totals.T, strict=True) if column.any())

@@ -12,7 +12,7 @@ from continuation.errors import EpifoldError, InputError
 from continuation.model.model import Model
 from continuation.solving.compiled.reproduction import NextGenerationWork, reproduction_number
 from continuation.solving.compiled.sampled import sample_reproduction_numbers
-from continuation.solving.conservation import find_totals, total_text
+from continuation.solving.conservation import find_totals, hold_before_infection, total_text
 from continuation.solving.problem import Problem, pose
 from continuation.solving.sampling.outcomes import Outcomes, for_each_sample, with_values
 from continuation.solving.threshold.constant import ConstantBranch
@@ -43,7 +43,10 @@ def r0_at(model: Model, names: Sequence[str], values: np.ndarray) -> Outcomes:
         dfe_branch = ConstantBranch(problem, default_state(model))
         matrices = dfe_branch.next_generation.work
         own = problem.system.totals[:, :-1].copy()
-        problem.fix_totals(totals, problem.initial)
+        if dfe_branch.continuum:
+            hold_before_infection(problem, totals)
+        else:
+            problem.fix_totals(totals, problem.initial)
         columns = np.array([problem.vector_field.parameters[name] for name in names])
         if len(totals) < len(own):
             problem.system.parameters[columns] = values[len(values) // 3]

@@ -17,6 +17,7 @@ from continuation.solving.conservation import (
     Totals,
     continuum_text,
     find_totals,
+    hold_before_infection,
     hold_totals,
     total_text,
 )
@@ -92,7 +93,7 @@ class ConstantBranch(DiseaseFreeBranch):
         if not totals.continuum:
             hold_totals(problem, totals.always)
             return
-        problem.fix_totals(totals.without_infection, problem.initial)
+        hold_before_infection(problem, totals.without_infection)
         # A state that only counts cases may well start at zero.
         used = sorted(graph.inputs_used(problem.vector_field.rates, graph.STATE))
         is_empty = not problem.system.totals[:, -1].any()
