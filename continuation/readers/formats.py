@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from continuation.errors import InputError
 from continuation.readers.description import Description
-from continuation.readers.reading import NoSystem, Reading, Request, choose_system
+from continuation.readers.reading import Reading, Request, choose_system
 from continuation.readers.toml import read_toml
 from continuation.readers.xpp import read_xpp
 
@@ -87,24 +87,20 @@ def read_format(kind: str, text: str, request: Request) -> Reading:
     if kind in whole:
         choose_system([1], request)
         return Reading(whole[kind](text))
+    if kind == "Markdown" and re.search("```|~~~", text):
+        from continuation.readers.code.listings import read_page
+
+        return read_page(text, request, _language)
     if kind in ("LaTeX", "Markdown", "plain text"):
         from continuation.readers.maths import read_printed
 
-        try:
-            return read_printed(text, request, kind)
-        except NoSystem:
-            if kind == "Markdown":
-                from continuation.readers.code.listings import read_listings
-
-                if reading := read_listings(text, request, _language):
-                    return reading
-            raise
+        return read_printed(text, request, kind)
     from continuation.readers.code import chunks, notebooks, read_code
 
     if kind == "a notebook":
         return notebooks.read_notebook(text, request, _language)
     if kind == "R Markdown":
-        return chunks.read_markdown(text, request, _language("R"))
+        return chunks.read_markdown(text, request, _language)
     return read_code(_language(kind), text, request)
 
 

@@ -20,9 +20,13 @@ _TABLE = re.compile(r"(?m)^[^%\n]*\\begin\{(?:tabular|longtable)|^[ |:]*---+[ :]
 _RESULTS = re.compile(r"(?i)sensitiv|elasticit|prcc|\bind(?:ex|ices)|\bp.?value")
 
 
+def has_table(text: str) -> bool:
+    return bool(_TABLE.search(text))
+
+
 def with_own_table(reading: Reading, path: Path, text: str, given: Collection[str]) -> Reading:
     """Return the reading with the table's values, unless the text has others for the same names."""
-    if not _TABLE.search(text):
+    if not has_table(text):
         return reading
     parameters = dict(reading.description.parameters)
     naming: list[Sheet] = []

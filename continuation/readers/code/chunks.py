@@ -1,10 +1,12 @@
 """The code of R Markdown and Quarto, as knitr would run it."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 
 from continuation.readers.code import read_code
 from continuation.readers.code.language import Language
+from continuation.readers.code.listings import LanguageOf, read_prose
 from continuation.readers.reading import NoSystem, Reading, Request
 
 _CHUNK = re.compile(r"(?ms)(^[ \t>]*```+ *\{[rR]\b[^\n]*\}[ \t]*$.*?^[ \t>]*```+[ \t]*$)")
@@ -66,7 +68,16 @@ def _code(text: str, *, all_of_it: bool) -> str:
     return code
 
 
-def read_markdown(text: str, request: Request, language: Language) -> Reading:
+def read_markdown(text: str, request: Request, language_of: LanguageOf) -> Reading:
+    try:
+        return _read_chunks(text, request, language_of("R"))
+    except NoSystem:
+        with suppress(NoSystem):
+            return read_prose(text, request, language_of)
+        raise
+
+
+def _read_chunks(text: str, request: Request, language: Language) -> Reading:
     try:
         return read_code(language, _code(text, all_of_it=False), request)
     except NoSystem:

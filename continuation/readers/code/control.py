@@ -12,7 +12,7 @@ from continuation.readers.code.language import Language
 from continuation.readers.code.machine import ABSENT, Journal, Machine
 from continuation.readers.code.settings import Settings
 from continuation.readers.code.standard.library import truth_of
-from continuation.readers.code.syntax import Body, If, Jump, Loop, Syntax, Try
+from continuation.readers.code.syntax import Body, If, Jump, Literal, Loop, Syntax, Try
 from continuation.readers.code.values import (
     Builtin,
     Closure,
@@ -27,6 +27,7 @@ from continuation.readers.code.values import (
 MAX_TURNS = 10_000
 # A loop of the script that takes more is a simulation or a fit, and is given up.
 _STEPS_FOR_A_SCRIPT_LOOP = 20_000
+_MOST_LOOKED_UP = 30
 
 
 class Leave(Exception):
@@ -45,6 +46,15 @@ def _is_cut_off(above: Syntax, statement: Syntax) -> bool:
             return bool(statement.operands)
         statement = statement.operands[0]
     return False
+
+
+def _looks_up(node: Syntax) -> bool:
+    """Whether it is a `for` that may return and has no other way out, as over a table of times."""
+    if not (isinstance(node, Loop) and node.target):
+        return False
+    nodes = syntax.walk(node.body, into_functions=False)
+    words = {each.word for each in nodes if isinstance(each, Jump)}
+    return "return" in words and words.isdisjoint(("break", "continue"))
 
 
 def _is_imported(value: Value) -> bool:
@@ -71,6 +81,8 @@ class Control(Machine, metaclass=ABCMeta):
             if isinstance(statement, If) and syntax.returns((statement,)):
                 # So that both branches end in a return, whose values can be joined.
                 return self.condition(statement, rest)
+            if self.is_inside and _looks_up(statement) and (turns := self._unrolled(statement)):
+                return self.block((*turns, *rest))
             if self.is_inside and position and _is_cut_off(body[position - 1], statement):
                 self.line = statement.line
                 self.notes[
@@ -79,6 +91,17 @@ class Control(Machine, metaclass=ABCMeta):
                 ] = None
             value = self.evaluate(statement)
         return value
+
+    def _unrolled(self, loop: Syntax) -> Body:
+        """Return its turns one after another, so that each may return on a condition of its own."""
+        assert isinstance(loop, Loop) and loop.target
+        try:
+            members = self.language.members(self, self.evaluate(loop.over))
+        except Unreadable:
+            return ()
+        sets = (syntax.Assign(loop.line, loop.target, Literal(loop.line, e)) for e in members)
+        turns = tuple(each for first in sets for each in (first, *loop.body))
+        return turns if len(members) <= _MOST_LOOKED_UP else ()
 
     def _test(self, test: Syntax, *, matters: bool = True) -> Node | Unknown:
         spends, self.ledger.spends = self.ledger.spends, self.ledger.spends and matters

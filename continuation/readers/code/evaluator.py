@@ -64,6 +64,15 @@ def _in_order(builtin: Builtin, pairs: Pairs) -> Pairs:
     return [*given.items(), *rest]
 
 
+def _with_a_rest(run: Control, value: Value, count: int, rest: int) -> list[Value]:
+    """Return the values of `count` names, of which the one at `rest` takes all that is left."""
+    parts = run.language.members(run, value)
+    if len(parts) < count - 1:
+        raise Misfit(f"there are {len(parts)} values for {count - 1} names")
+    end = len(parts) - (count - 1 - rest)
+    return [*parts[:rest], Items(tuple(parts[rest:end])), *parts[end:]]
+
+
 class Evaluator(Control):
     """`on_solve` is told of each call of a solver, while the variables are as it would see them.
 
@@ -269,9 +278,11 @@ class Evaluator(Control):
 
     def assign(self, target: s.Syntax, value: Value, *, is_outer: bool = False) -> None:
         if isinstance(target, s.Targets):
-            parts = self.guarded("unpacking", self.language.unpacked, value, len(target.targets))
-            if target.has_rest:
-                parts = self.unknown("an assignment to `*name` is not read")
+            count, rest = len(target.targets), target.rest
+            if rest is None:
+                parts = self.guarded("unpacking", self.language.unpacked, value, count)
+            else:
+                parts = self.guarded("unpacking", _with_a_rest, value, count, rest)
             for position, each in enumerate(target.targets):
                 self.assign(each, parts if isinstance(parts, Unknown) else parts[position])
             return

@@ -1,20 +1,25 @@
-"""The listings of a Markdown page that prints no equations, such as knitr or Jupyter writes."""
+"""A Markdown page: the equations that it prints, and the code that it lists."""
 
 import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 
 from continuation.errors import InputError
 from continuation.readers.code import read_code
 from continuation.readers.code.language import Language
-from continuation.readers.code.notebooks import KERNELS
+from continuation.readers.code.stated import with_stated_values
 from continuation.readers.code.syntax import first_invalid
+from continuation.readers.maths import read_printed
+from continuation.readers.own_table import has_table
 from continuation.readers.reading import NoSystem, Reading, Request
 
+KERNELS = {"python": "Python", "r": "R", "octave": "MATLAB", "matlab": "MATLAB"}
 _LISTING = re.compile(r"(?ms)^[ \t]*(```+|~~~+) *\{?\.?(\w*)[^\n]*\n(.*?)^[ \t]*\1[ \t]*$")
 _LANGUAGES = KERNELS | {"py": "Python"}
+
+LanguageOf = Callable[[str], Language]
 
 
 def _is_valid(language: Language, code: str) -> bool:
@@ -24,24 +29,47 @@ def _is_valid(language: Language, code: str) -> bool:
         return False
 
 
-def read_listings(
-    text: str, request: Request, language_of: Callable[[str], Language]
-) -> Reading | None:
-    """Read those of the first language that has a model, or return None if none has."""
+def _scripts(text: str, language_of: LanguageOf) -> Iterator[tuple[str, Language, str, list[str]]]:
+    """Yield each language's name, its listings on the lines where they stand, and notes."""
     listings: dict[str, list[re.Match[str]]] = {}
     for each in _LISTING.finditer(text):
         if name := _LANGUAGES.get(each[2].lower()):
             listings.setdefault(name, []).append(each)
     for name, own in listings.items():
-        language, lines = language_of(name), list[str]()
-        notes = [f"The page prints no equations, so its listings of {name} are read as one script."]
+        language, lines, notes = language_of(name), list[str](), []
         for each in own:
             lines += [""] * (text.count("\n", 0, each.start(3)) - len(lines))
             if _is_valid(language, code := textwrap.dedent(each[3])):
                 lines += code.split("\n")[:-1]
             else:
                 notes.append(f"The listing at line {len(lines)} is left out, as it cannot run.")
-        with suppress(NoSystem):
-            reading = read_code(language, "\n".join(lines), request)
-            return replace(reading, notes=[*notes, *reading.notes])
-    return None
+        yield name, language, "\n".join(lines), notes
+
+
+def read_page(text: str, request: Request, language_of: LanguageOf) -> Reading:
+    """Read its printed equations; or, without any, the listings of a language that has a model."""
+    try:
+        return _with_listed_values(text, request, language_of)
+    except NoSystem:
+        for name, language, code, notes in _scripts(text, language_of):
+            with suppress(NoSystem):
+                reading = read_code(language, code, request)
+                note = f"The page prints no equations, so its listings of {name} are read instead."
+                return replace(reading, notes=[note, *notes, *reading.notes])
+        raise
+
+
+def read_prose(text: str, request: Request, language_of: LanguageOf) -> Reading:
+    """Read what is printed in a document whose code has no model."""
+    reading = _with_listed_values(text, request, language_of)
+    note = "No model is read from the code, so the equations of the text are taken."
+    return replace(reading, notes=[note, *reading.notes])
+
+
+def _with_listed_values(text: str, request: Request, language_of: LanguageOf) -> Reading:
+    """A table of the page's own is more likely to have the values than an example is."""
+    reading = read_printed(text, request, "Markdown")
+    for _, language, code, _ in () if has_table(text) else _scripts(text, language_of):
+        with suppress(InputError):
+            reading = with_stated_values(language, language.parse(code), reading, request)
+    return reading

@@ -33,6 +33,8 @@ class Quantity:
     test: tuple[str, Node, Node] | None = None
     # Its value is right only if these unknown values are single numbers.
     presumes: tuple[Node, ...] = ()
+    # It is the counter of a loop that steps the model.
+    counts_turns: bool = False
 
 
 class Ledger:

@@ -230,7 +230,8 @@ def _attempt(
                 first = [*first, ("", Array(objects(past).reshape(count, -1)))]
             result = run.call(solve.function, [*first, *spread(run, solve.extra)], fills_in=True)
             result = result.first if isinstance(result, Outputs) else result
-            nodes = _flat(run, run.language.rates(run, result))
+            is_vector = solve.is_bare and isinstance(result, Array)
+            nodes = _flat(run, result if is_vector else run.language.rates(run, result))
     except Unreadable as error:
         return run.caught(error)
     except Leave as leave:
@@ -261,7 +262,12 @@ def _label(run: Evaluator, node: Node) -> str:
     quantity = run.ledger.quantities.get(node)
     if quantity is None or not quantity.is_inside or quantity.is_element:
         return ""
-    match = _OF_STATE.fullmatch(quantity.name)
+    return state_of(quantity.name)
+
+
+def state_of(derivative: str) -> str:
+    """Return S for a name such as dS_dt, and else the empty name."""
+    match = _OF_STATE.fullmatch(derivative)
     return "".join(filter(None, match.groups())) if match else ""
 
 

@@ -63,10 +63,10 @@ class Field(Syntax):
 
 @dataclass(frozen=True, eq=False)
 class Targets(Syntax):
-    """The left side of `S, I, R = y`. One that `has_rest` holds Python's `*name`."""
+    """The left side of `S, I, R = y`. `rest` is the position of Python's `*name`."""
 
     targets: Body
-    has_rest: bool = False
+    rest: int | None = None
 
 
 @dataclass(frozen=True, eq=False)

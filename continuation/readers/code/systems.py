@@ -12,8 +12,9 @@ from continuation.readers.code import syntax as s
 from continuation.readers.code.calls import matched
 from continuation.readers.code.control import Leave
 from continuation.readers.code.evaluator import Evaluator
-from continuation.readers.code.loops import rates_of_loop, steps_in
+from continuation.readers.code.loops import rates_of_loop
 from continuation.readers.code.loops.nesting import check_inner
+from continuation.readers.code.loops.steps import steps_in
 from continuation.readers.code.rates import Rates, rates_of
 from continuation.readers.code.values import (
     Array,
@@ -30,11 +31,11 @@ from continuation.readers.code.values import (
     forced,
 )
 
-_TIME = re.compile(
+TIME_NAMES = re.compile(
     r"(?i)t|tt|t0|_t?|~|times?|timepoints?|tiempos?|temps|tempo|zeit|days?|t_?\w*(span|ime)"
     r"|t(ime)?_?(vec|range|points?|grid)|time_?steps?"
 )
-_DERIVATIVE = re.compile(r"d[A-Z_.]\w*|d\w+_?dt|d[a-z]|\w*(dot|prime|deriv)\w*")
+DERIVATIVE = re.compile(r"d[A-Z_.]\w*|d\w+_?dt|d[a-z]|\w*(dot|prime|deriv)\w*")
 _CALLS_TRIED = 5
 _IN_A_LOOP = (
     "It is solved in a loop. The model is that of the first turn, whatever later ones change."
@@ -59,6 +60,9 @@ class CodedSystem:
     calls: int = 0
     # The files that were loaded before it was solved.
     loads: tuple[tuple[str, str, int], ...] = ()
+    # The function that the solver is given, and whether the script itself comes to that call.
+    function: object = None
+    is_run: bool = False
 
 
 def find_systems(
@@ -70,6 +74,8 @@ def find_systems(
     stepped: dict[s.Function, CodedSystem] = {}
     run.on_first_call = partial(_on_first_call, run, solved, stepped)
     run.language.script(run, body)
+    for each in (*solved.values(), *stepped.values()):
+        each.is_run = True
     others: dict[s.Function, CodedSystem | None] = {}
     try:
         if in_other_files:
@@ -117,6 +123,7 @@ def find_loops(run: Evaluator, body: s.Body) -> list[CodedSystem]:
     own = set(s.walk(body))
     found: dict[s.Loop, CodedSystem] = {}
     running: dict[int, s.Loop] = {}
+    driven = False
 
     def on_loop(loop: s.Loop) -> None:
         if not run.is_inside:
@@ -134,7 +141,9 @@ def find_loops(run: Evaluator, body: s.Body) -> list[CodedSystem]:
             for outer in around:
                 found.pop(outer, None)
             line, note = loop.line if loop in own else 1, _IN_A_LOOP * bool(around)
-            found[loop] = CodedSystem(line, rates, run.place, note, 1, tuple(run.loads))
+            found[loop] = CodedSystem(
+                line, rates, run.place, note, 1, tuple(run.loads), loop, not driven
+            )
         else:
             return
         run.solved += 1
@@ -142,28 +151,12 @@ def find_loops(run: Evaluator, body: s.Body) -> list[CodedSystem]:
     run.on_loop = on_loop
     with suppress(LimitError):
         run.language.script(run, body)
+        driven = True
         functions = [each for each in s.walk(body) if isinstance(each, s.Function)]
         steps = {name for each in own if isinstance(each, s.Loop) for name in steps_in(each)}
         _drive_uncalled(run, _drivers(run, functions, steps))
     read = [each for each in found.values() if isinstance(each.rates, Rates)]
     return sorted(found.values(), key=lambda each: each.line) if read else [*found.values()][:1]
-
-
-def find_timeless(run: Evaluator, body: s.Body) -> list[CodedSystem]:
-    """Return the functions f(y, ...) that take no time, and return dS, dI and so on by name."""
-    systems = []
-    for function in (each for each in s.walk(body) if isinstance(each, s.Function)):
-        if not function.parameters or not any(
-            map(_DERIVATIVE.fullmatch, s.assigned(function.body))
-        ):
-            continue
-        time = s.Argument(function.line, "[time]", None)
-        timed = replace(function, parameters=(time, *function.parameters))
-        closure = replace(run.closures.get(function) or Closure(function, run.top), function=timed)
-        rates = rates_of(run, Solve(closure, Input("y")))
-        if isinstance(rates, Rates) and len(rates.nodes) > 1 and all(rates.labels):
-            systems.append(CodedSystem(function.line, rates, loads=tuple(run.loads)))
-    return systems
 
 
 def _on_solve(
@@ -176,7 +169,7 @@ def _on_solve(
         line = key.line if isinstance(key, s.Function) and key in own else run.line
         calls = earlier.calls if earlier else 0
         note = " ".join(filter(None, [solve.note, _IN_A_LOOP * bool(run.loops)]))
-        system = CodedSystem(line, _read(run, solve), place, note, calls, tuple(run.loads))
+        system = CodedSystem(line, _read(run, solve), place, note, calls, tuple(run.loads), key)
         if earlier is None or _is_whole(run, system):
             solved[key] = system
     solved[key].calls += 1
@@ -205,7 +198,7 @@ def _on_first_call(
                 "function is read, and nothing that the script does between its steps."
             )
             stepped[function] = CodedSystem(
-                function.line, rates, place, note, loads=tuple(run.loads)
+                function.line, rates, place, note, loads=tuple(run.loads), function=function
             )
 
 
@@ -217,7 +210,7 @@ def _is_whole(run: Evaluator, system: CodedSystem) -> bool:
 
 def _is_likely(function: s.Function, system: CodedSystem) -> bool:
     """Whether a function that no solver is given is meant to give derivatives."""
-    if any(_DERIVATIVE.fullmatch(name) for name in (function.name, *s.assigned(function.body))):
+    if any(DERIVATIVE.fullmatch(name) for name in (function.name, *s.assigned(function.body))):
         return True
     if isinstance(system.rates, Rates):
         return len(system.rates.nodes) > 1
@@ -289,7 +282,7 @@ def _drivers(
     return sorted(leading, key=lambda each: (each.name in used, each.line))
 
 
-def _with_self(run: Evaluator, closure: Closure) -> Closure:
+def with_self(run: Evaluator, closure: Closure) -> Closure:
     """A method, bound to an object of its class."""
     for scope in run.classes:
         if closure.function in (getattr(v, "function", None) for v in scope.variables.values()):
@@ -306,7 +299,7 @@ def _with_self(run: Evaluator, closure: Closure) -> Closure:
 def _drive(run: Evaluator, closure: Closure, namesakes: Pairs = ()) -> None:
     try:
         solved = run.solved
-        run.call(_with_self(run, closure), namesakes, fills_in=True)
+        run.call(with_self(run, closure), namesakes, fills_in=True)
         if namesakes and run.solved > solved:
             names = abridged([name for name, _ in namesakes])
             note = f"Nothing calls `{closure.function.name}`, so it gets the script's own {names}."
@@ -318,7 +311,7 @@ def _drive(run: Evaluator, closure: Closure, namesakes: Pairs = ()) -> None:
 def _takes_time_first(run: Evaluator, function: s.Function) -> bool | None:
     """Return None if its first two arguments do not look like time and states."""
     names = [each.name for each in function.parameters if each.name not in ("self", "cls")]
-    is_time = [bool(_TIME.fullmatch(name)) for name in names[:2]]
+    is_time = [bool(TIME_NAMES.fullmatch(name)) for name in names[:2]]
     if (
         len(names) < 2
         or function.kind == "class"
@@ -356,10 +349,10 @@ def _unsolved(run: Evaluator, function: s.Function, uses: Collection[str]) -> Co
         return CodedSystem(function.line, run.unknown(why))
     # A call that is not followed may give other values.
     extra = _namesakes(run, function) if _is_idle(run, closure, uses) else ()
-    solve = Solve(_with_self(run, closure), Input("y"), None, extra, is_time_first)
+    solve = Solve(with_self(run, closure), Input("y"), None, extra, is_time_first)
     names = abridged([name for name, _ in extra]) if extra else ""
     note = f"Nothing calls the function, so it is given the script's own {names}." * bool(extra)
-    system = CodedSystem(function.line, rates_of(run, solve), note=note, loads=tuple(run.loads))
+    system = CodedSystem(function.line, rates_of(run, solve), "", note, 0, (*run.loads,), function)
     for handed, (name, place) in run.receivers.items():
         if _innermost(run, run.closures.get(handed)) is function:
             return _received(system, name, place)

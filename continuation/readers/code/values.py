@@ -252,6 +252,8 @@ class Solve:
     # With these, the function also gets a matrix of the states at each of them.
     lags: Sequence[Node] = ()
     past: str = ""
+    # No solver would take the function as it stands, so it may return a plain vector.
+    is_bare: bool = False
 
 
 def check_count(count: float) -> None:

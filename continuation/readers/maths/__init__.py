@@ -91,8 +91,10 @@ def read_printed(text: str, request: Request, kind: str) -> Reading:
     position, notes = choose_system([each.line for each in systems], request)
     foreign = values_of_other_models(systems, systems[position], clauses)
     stop = min((each.line for each in systems[position + 1 :]), default=math.inf)
+    # What stands between two systems belongs to the earlier.
+    span = (math.inf if position else 0, stop)
     try:
-        reading = Composer(systems[position], clauses, request.given, foreign, stop).reading()
+        reading = Composer(systems[position], clauses, request.given, foreign, span).reading()
     except InputError as error:
         raise among_systems(error, len(systems)) from None
     # An equation elsewhere for what is a parameter here may have been meant as part of the system.

@@ -34,7 +34,7 @@ _UNCLEAR = Printed()
 class Composer:
     """`elsewhere` holds the document's clauses, and `given` the names with a value from outside.
 
-    `foreign` holds the lines that give the values of another model. The next one starts at `stop`.
+    `foreign` holds the lines that give the values of another model. `span` lies between others.
     """
 
     def __init__(
@@ -43,11 +43,11 @@ class Composer:
         elsewhere: list[Clause],
         given: Collection[str],
         foreign: Collection[int],
-        stop: float = math.inf,
+        span: tuple[float, float] = (0, math.inf),
     ) -> None:
         system = replace(system, rates=written_out(system.rates))
         self.system, self.assembly = system, Assembly()
-        self.elsewhere, self.stop = elsewhere, stop
+        self.elsewhere, self.span = elsewhere, span
         self.is_latex = any("‹" in each.text for each in system.rates.values())
         self.is_paper = self.is_latex or is_whole_paper(elsewhere)
         names = {*given, *(each.name for each in elsewhere)}
@@ -142,7 +142,7 @@ class Composer:
             parameters[name] = (
                 MISSING if name in self.reasons else replace(each, range=said.range, unit=said.unit)
             )
-        starts = initial_clauses(self.system, self.elsewhere, used | self.given, self.stop)
+        starts = initial_clauses(self.system, self.elsewhere, used | self.given, self.span)
         known = self._initial(
             starts, {n: p.value for n, p in parameters.items() if isinstance(p, Parameter)}
         )
@@ -151,7 +151,11 @@ class Composer:
             description = replace(description, past=description.past or past)
         unknown = [*dict.fromkeys(each.name for each in starts if each.name not in known)]
         initial, lacking = usable_initial(known, unknown, self.given)
-        lines = {each.name: each.line for each in starts if each.line > self.system.last_line}
+        lines = {
+            each.name: each.line
+            for each in starts
+            if not self.system.line <= each.line <= self.system.last_line
+        }
         is_borrowed = not {each.line for each in self.system.beside}.issuperset(lines.values())
         self.borrowed += [
             f"{name}(0) = {initial[name]:g} (line {line})"

@@ -10,9 +10,9 @@ from continuation.readers.maths.systems import System
 
 
 def initial_clauses(
-    system: System, elsewhere: list[Clause], taken: Collection[str], stop: float
+    system: System, elsewhere: list[Clause], taken: Collection[str], span: tuple[float, float]
 ) -> list[Clause]:
-    """Return those beside the equations; or else those that follow, up to the line `stop`.
+    """Return those beside the equations; or else those that follow, or lead up, in its `span`.
 
     The latter count only if they agree, and give at least the first state and one more. `S_0`
     stands for `S(0)`, unless it is `taken` for a parameter.
@@ -22,10 +22,13 @@ def initial_clauses(
         found = (_as_initial(each, system, taken) for each in clauses)
         return [each for each in found if each]
 
+    start, stop = span
     if beside := stated(system.beside):
         is_sure = any(each.kind == "initial" for each in system.beside)
         return beside if is_sure or _start_a_run(beside, system) else []
     later = stated([each for each in elsewhere if system.line <= each.line < stop])
+    earlier = (each for each in elsewhere if each.kind == "initial" and each.is_number)
+    later = later or stated([each for each in earlier if start <= each.line < system.line])
     texts = {(each.name, "".join(bare(each.text).split())) for each in later}
     agree = len(texts) == len({name for name, _ in texts})
     return later if agree and _start_a_run(later, system) else []

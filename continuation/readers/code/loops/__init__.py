@@ -4,8 +4,7 @@ One turn maps x to x + dt*f(x) + O(dt^2), in Euler's method as in any other of o
 states are the numbers that a turn leaves alone where dt is 0, and f is the slope there.
 """
 
-import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from continuation.equations import graph
@@ -17,48 +16,50 @@ from continuation.readers.code.evaluator import Evaluator
 from continuation.readers.code.loops.histories import MARK, written_by
 from continuation.readers.code.loops.limit import Limit, substituted
 from continuation.readers.code.loops.nesting import check_outer
+from continuation.readers.code.loops.steps import fixed_step, is_step, steps_in, with_times_fixed
 from continuation.readers.code.loops.turn import Carried, Turn
 from continuation.readers.code.quantities import Quantity
 from continuation.readers.code.rates import Rates, with_initial
 from continuation.readers.code.values import Unknown, Unreadable
 from continuation.readers.formulas import TIME
 
-# Without the name, the beta of S -= beta*S*I would pass for a step too.
-_STEP = re.compile(
-    r"(?i)h|d[_.]?t(ime|[_.]?step)?|del(ta)?[_.]?t(ime)?|δt|(t[_.]?|time[_.]?)?step([_.]?size)?|pas[os]?o?"
-)
-
-
-def steps_in(loop: s.Loop) -> list[str]:
-    """Return the names in a loop that may be those of a step of time."""
-    return [*filter(_STEP.fullmatch, s.mentioned(loop.body))]
-
 
 def rates_of_loop(run: Evaluator, loop: s.Loop, around: Iterable[s.Loop]) -> Rates | Unknown | None:
     """Return None for a loop that steps nothing. The script's variables stay as they are."""
+    rates = _attempt(run, loop, around, None)
+    if isinstance(rates, Unknown) and (step := fixed_step(run, loop)):
+        timed = _attempt(run, loop, around, step)
+        return timed if isinstance(timed, Rates) else rates
+    return rates
+
+
+def _attempt(
+    run: Evaluator, loop: s.Loop, around: Iterable[s.Loop], step: Node | None
+) -> Rates | Unknown | None:
+    """With a `step`, the loop's counters tell the time."""
     outer = run.callers, run.loops, run.notes
     run.notes, turn = {}, None
     try:
         with run.recording() as journal:
-            turn = Turn(run, loop)
+            turn = Turn(run, loop, step)
         run.line = loop.line
         return _rates(run, turn, loop, around)
     except Unreadable as error:
         run.line = loop.line
-        return run.caught(error) if turn or _updated(loop.body) else None
+        return run.caught(error) if turn or _updated(loop.body, steps_in(loop)) else None
     finally:
         run.undo(journal)
         run.callers, run.loops, run.notes = outer
 
 
-def _updated(body: s.Body) -> set[str]:
+def _updated(body: s.Body, steps: Collection[str]) -> set[str]:
     """Return the variables that are set from themselves and a step, as a state is."""
     names = set()
     for node in s.walk(body):
         if isinstance(node, s.Assign):
             used = {each.partition(MARK)[0] for each in s.mentioned((node.value,))}
             own = {path[-1].partition(MARK)[0] for path in written_by(node.target)}
-            names |= own & used if any(map(_STEP.fullmatch, used)) else set()
+            names |= set() if used.isdisjoint(steps) else own & used
     return names
 
 
@@ -69,14 +70,14 @@ class _Stepping:
     slopes: dict[Carried, Node]
 
 
-def _stepping(run: Evaluator, carried: list[Carried]) -> _Stepping | None:
+def _stepping(run: Evaluator, carried: list[Carried], steps: Collection[str]) -> _Stepping | None:
     """Return the step that the most states agree on."""
     ledger, found = run.ledger, []
     moved = {e: e.new for e in carried if isinstance(e.new, Node) and e.new is not e.symbol}
     for leaf in ledger.reached([*moved.values()]):
         quantity = ledger.quantities[leaf]
         name = quantity.source.name if quantity.source else quantity.name
-        if _STEP.fullmatch(name) and not ledger.varies(leaf):
+        if (is_step(name) or name in steps) and not ledger.varies(leaf):
             limit = Limit(ledger, leaf, [*moved.values()])
             kept = (e for e, new in moved.items() if limit.values.get(new) is e.symbol)
             slopes = {each: slope for each in kept if (slope := limit.slope(moved[each]))}
@@ -90,12 +91,19 @@ def _stepping(run: Evaluator, carried: list[Carried]) -> _Stepping | None:
     return best[-1] if best else None
 
 
-def _stand_in(run: Evaluator, carried: Carried, limit: Limit, states: set[int]) -> Node:
+def _stand_in(
+    run: Evaluator, carried: Carried, limit: Limit, states: set[int], counters: set[Node]
+) -> Node:
     """Return what a number that is no state tends to, as N does to S + I + R."""
     if carried.new is carried.symbol and carried.first:
         return carried.first
     value = limit.values.get(carried.new) if isinstance(carried.new, Node) else None
-    if value and graph.inputs_used([run.ledger.resolved(value)], STATE) <= states:
+    is_counted = value and not counters.isdisjoint(run.ledger.reached([carried.new]))
+    if (
+        value
+        and not is_counted
+        and graph.inputs_used([run.ledger.resolved(value)], STATE) <= states
+    ):
         return value
     return run.ledger.add(Quantity("", problem=_not_stepped(run, carried).reason))
 
@@ -108,12 +116,22 @@ def _not_stepped(run: Evaluator, carried: Carried) -> Unknown:
     return next((Unknown(each.problem) for each in under if each.problem), run.unknown(why))
 
 
+def _fix_times(run: Evaluator, turn: Turn, step: Node) -> None:
+    news = {each: each.new for each in turn.carried if isinstance(each.new, Node)}
+    fixed = with_times_fixed(run.ledger, [*news.values()], step, turn.counters)
+    for each, new in zip(news, fixed, strict=True):
+        each.new = new
+
+
 def _rates(
     run: Evaluator, turn: Turn, loop: s.Loop, around: Iterable[s.Loop]
 ) -> Rates | Unknown | None:
-    ledger, stepping = run.ledger, _stepping(run, turn.carried)
+    ledger, steps = run.ledger, steps_in(loop)
+    if turn.step:
+        _fix_times(run, turn, turn.step)
+    stepping = _stepping(run, turn.carried, steps)
     slopes = stepping.slopes if stepping else {}
-    updated = _updated(turn.body)
+    updated = _updated(turn.body, steps)
     for each in turn.carried:
         if each.name in updated and each not in slopes and each.new is not each.symbol:
             return _not_stepped(run, each)
@@ -121,11 +139,16 @@ def _rates(
     states = [each for each in slopes if each not in clocks]
     if stepping is None or not states:
         return None
+    news = [each.new for each in turn.carried if isinstance(each.new, Node) and each in states]
+    if turn.step and (stepping.step is not turn.step or {*ledger.reached(news)} & turn.counters):
+        raise Unreadable("the counter of the loop is used as more than a time")
     for outer in around:
         check_outer(outer, loop, {each.variable for each in states})
     indices = {each.symbol.index for each in slopes}
     others = (each for each in turn.carried if each not in slopes)
-    stand_ins = {each.symbol: _stand_in(run, each, stepping.limit, indices) for each in others}
+    stand_ins = {
+        each.symbol: _stand_in(run, each, stepping.limit, indices, turn.counters) for each in others
+    }
     symbols = {each.symbol: graph.variable(STATE, k) for k, each in enumerate(states)}
     symbols |= {each.symbol: TIME + ledger.resolved(each.first or graph.ZERO) for each in clocks}
     nodes = substituted(

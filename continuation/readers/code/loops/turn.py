@@ -22,6 +22,7 @@ from continuation.readers.code.loops.histories import (
     written,
 )
 from continuation.readers.code.machine import ABSENT
+from continuation.readers.code.quantities import Quantity
 from continuation.readers.code.values import (
     Array,
     Closure,
@@ -38,6 +39,7 @@ from continuation.readers.code.values import (
     objects,
     real,
 )
+from continuation.readers.formulas import TIME
 
 # A longer array is a record of the run.
 _MOST_SYMBOLS = 2000
@@ -80,10 +82,14 @@ def _counters(run: Evaluator, loop: s.Loop) -> dict[str, int]:
 
 
 class Turn:
-    """It changes the script's variables, so the caller must take that back."""
+    """It changes the script's variables, so the caller must take that back.
 
-    def __init__(self, run: Evaluator, loop: s.Loop) -> None:
-        self.run, self._line = run, loop.line
+    With a `step`, each of the `counters` is the time in such steps.
+    """
+
+    def __init__(self, run: Evaluator, loop: s.Loop, step: Node | None) -> None:
+        self.run, self._line, self.step = run, loop.line, step
+        self.counters: set[Node] = set()
         counters = _counters(run, loop)
         self._wholes = {path: self._held(syntax_of(path, loop.line)) for path in written(loop.body)}
         is_variable = ("end",) in self._wholes or run.find("end", forces=False) is not ABSENT
@@ -100,6 +106,11 @@ class Turn:
             if isinstance(held := run.find(key, forces=False), Closure)
         ]
         self._forget(helpers, [*counters, *s.root_names(loop.target)])
+        for name, first in counters.items() if step else ():
+            turns = graph.constant(first) + TIME / run.ledger.resolved(step or graph.ONE)
+            counter = run.ledger.add(Quantity(name, turns, is_inside=True, counts_turns=True))
+            self.counters.add(counter)
+            run.set(name, counter)
         # The names that the model's own function gives to the states count, if there is one.
         run.callers, run.loops, run.state_names = [run.scope] * (not helpers), 0, {}
         self.carried: list[Carried] = []

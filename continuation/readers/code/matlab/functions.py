@@ -152,7 +152,19 @@ def _read_numbers(run: Evaluator, name: Value, rows: Value = ZERO, columns: Valu
     return result(data_files.matrix_of([row[run.whole(columns) :] for row in cells]).data)
 
 
+def _found(run: Evaluator, x: Value) -> Value:
+    data = sized(run, x)
+    holds = (run.ledger.number(real(each), "`find`") for each in data.ravel("F"))
+    places = objects([constant(k) for k, each in enumerate(holds, 1) if each])
+    unread = run.unknown("`find` is read with one result")
+    return Outputs((unread,) * 3, result(places[None] if len(data) == 1 else places[:, None]))
+
+
 def _same_text(*texts: Value) -> Value:
+    for cells, other in (texts, texts[::-1]):
+        if isinstance(cells, Items) and not cells.names and isinstance(other, str):
+            # A cell array's shape is not kept, so this serves only as a mask.
+            return Array(objects([_same_text(each, other) for each in cells.values])[None])
     for each in texts:
         if not isinstance(each, str):
             raise refuse(each, "text")
@@ -160,6 +172,8 @@ def _same_text(*texts: Value) -> Value:
 
 
 def _date(run: Evaluator, *parts: Value) -> Value:
+    if len(parts) == 1 and isinstance(parts[0], Array):
+        parts = (*parts[0].data.flat,)
     is_text = len(parts) == 1 or parts[1:] == ("yyyy-mm-dd",)
     days = dates.from_text(parts[0]) if is_text else dates.from_parts(run, *parts)
     return days + constant(_DAYS_BEFORE_1970)
@@ -297,6 +311,7 @@ PLAIN: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(("csvread", "readmatrix"), _read_numbers),
     **dict.fromkeys(("dlmread", "importdata", "load"), lambda run, name: _read_numbers(run, name)),
     **dict.fromkeys(("datenum", "datetime"), _date),
+    "find": _found,
     "days": _COMMON["plus"],
     "zeros": lambda run, *sizes: result(filled(_shape(run, *sizes), ZERO).data),
     "ones": lambda run, *sizes: result(filled(_shape(run, *sizes), ONE).data),

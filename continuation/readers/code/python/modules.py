@@ -13,7 +13,7 @@ from continuation.readers.code.python.frames import READERS
 from continuation.readers.code.python.records import RECORDS
 from continuation.readers.code.python.solvers import SOLVERS
 from continuation.readers.code.python.widgets import WIDGETS
-from continuation.readers.code.standard import dates, forcing, records
+from continuation.readers.code.standard import dates, forcing, library, records
 from continuation.readers.code.values import (
     Builtin,
     Closure,
@@ -94,6 +94,7 @@ _OTHERS: dict[str, Callable[..., Value]] = {
     **{f"math.{op}": _rounding(op) for op in ("floor", "ceil")},
     "math.pow": lambda run, x, y: functions.OPERATORS["pow"](run, run.node(x), run.node(y)),
     "scipy.interpolate.interp1d": _interpolant,
+    "scipy.special.expit": library.logistic,
     "json.load": partial(_loaded, partial(records.from_json, has_integers=True)),
     **dict.fromkeys(
         ("yaml.safe_load", "yaml.full_load", "yaml.load"), partial(_loaded, records.from_yaml)

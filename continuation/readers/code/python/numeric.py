@@ -30,6 +30,7 @@ from continuation.readers.code.values import (
     check_count,
     copied,
     integer,
+    logical,
     objects,
     real,
     refuse,
@@ -340,6 +341,11 @@ NUMPY: dict[str, Callable[..., Value]] = {
     "interp": lambda run, x, xp, fp: forcing.interpolated(
         run, xp, fp, x, "linear", forcing.Outside.HELD
     ),
+    "searchsorted": lambda run, a, v, side="left": typed(
+        forcing.passed(run, a, run.node(v), {"left": ">", "right": ">="}[side]), Type.INTEGER
+    ),
+    "nan_to_num": lambda run, x: _COMMON["where"](run, _COMMON["isnan"](run, x), ZERO, x),
+    "isscalar": lambda run, x: logical(run.sized(x).ndim == 0 and not isinstance(x, Array)),
     "diag": lambda run, x: Array(library.diagonal(run.sized(x))),
     **dict.fromkeys(
         ("eye", "identity"),

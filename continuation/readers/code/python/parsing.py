@@ -185,10 +185,9 @@ class _Converter:
     def target(self, node: ast.expr) -> Syntax:
         if not isinstance(node, ast.Tuple | ast.List):
             return self.value(node)
-        if any(isinstance(each, ast.Starred) for each in node.elts):
-            names = [each for each in ast.walk(node) if isinstance(each, ast.Name)]
-            return s.Targets(node.lineno, tuple(map(self.value, names)), has_rest=True)
-        return s.Targets(node.lineno, tuple(map(self.target, node.elts)))
+        stars = (k for k, each in enumerate(node.elts) if isinstance(each, ast.Starred))
+        parts = (each.value if isinstance(each, ast.Starred) else each for each in node.elts)
+        return s.Targets(node.lineno, tuple(map(self.target, parts)), next(stars, None))
 
     def operation(self, op: ast.AST, line: int, *operands: Syntax) -> s.Operation | s.Unsupported:
         if isinstance(op, ast.Div) and self.is_python_2:

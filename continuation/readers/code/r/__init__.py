@@ -116,7 +116,12 @@ class R(Language):
     def field(self, run: Evaluator, record: Value, name: str) -> Value:
         if isinstance(record, Builtin) and (record.name, name) == (odin.GENERATOR, "new"):
             return record
-        if isinstance(record, Input) and record.name == "input" and name not in record.members:
+        is_form = isinstance(record, Input) and "input" in record.name.lower()
+        if (
+            is_form
+            and name not in record.members
+            and not (record.reason and record.name != "input")
+        ):
             record.members[name] = shiny.asked(run, self._body, name)
         if isinstance(record, Frame):
             record = Items(record.columns, record.names)

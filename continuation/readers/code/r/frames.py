@@ -176,6 +176,11 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "rownames<-": partial(with_dimnames, 0),
     "colnames<-": partial(with_dimnames, 1),
     "dimnames<-": with_both_names,
+    "dimnames": lambda run, x: (
+        Items((dimnames(0, run, x), dimnames(1, run, x)))
+        if any(getattr(x, "dimnames", "?"))
+        else None
+    ),
     "rownames": partial(dimnames, 0),
     "colnames": partial(dimnames, 1),
     "read.table": _read_table,

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, reduce
-from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -14,10 +13,12 @@ from continuation.readers.code import neighbours
 from continuation.readers.code.branches import decided
 from continuation.readers.code.calls import matched
 from continuation.readers.code.evaluator import Evaluator
-from continuation.readers.code.r import frames, matrices, odin, vectors
+from continuation.readers.code.machine import ABSENT
+from continuation.readers.code.r import epimodel, frames, matrices, odin, texts, vectors
 from continuation.readers.code.r.solvers import (
     SOLVERS,
     lag_value,
+    new_object,
     shiny_solver,
     simecol_model,
     solver,
@@ -29,12 +30,14 @@ from continuation.readers.code.syntax import Name
 from continuation.readers.code.values import (
     Array,
     Builtin,
+    Discrete,
     Frame,
     Input,
     Items,
     Misfit,
     Pairs,
     Scope,
+    Unknown,
     Unreadable,
     Value,
     check_count,
@@ -142,6 +145,62 @@ def _simplified(run: Evaluator, X: Value, FUN: Value, *more: Value, **named: Val
     return matrices.OF_PAIRS["cbind"](run, columns)
 
 
+_ITSELF = Builtin("identity", lambda run, x: x)
+
+
+def _function(run: Evaluator, given: Value) -> Value:
+    """Return what a function, or its name as text or as an operator, stands for."""
+    name = given if isinstance(given, str) else getattr(given, "name", "")
+    if isinstance(given, str | Input) and name in matrices.OPERATORS:
+        return Builtin(name, OPERATORS[matrices.OPERATORS[name]])
+    return FUNCTIONS.get(given) if isinstance(given, str) else given
+
+
+def _mapped(run: Evaluator, f: Value, *lists: Value) -> Items:
+    rows = zip(*(entries(run, each) for each in lists), strict=True)
+    results = [run.call(_function(run, f), [("", each) for _, each in row]) for row in rows]
+    return Items(tuple(results), getattr(lists[0], "names", ()) or tuple(texts_of(lists[0])))
+
+
+def _folded(run: Evaluator, f: Value, x: Value, init: Value = None) -> Value:
+    values = [*[init] * (init is not None), *(each for _, each in entries(run, x))]
+    return reduce(lambda a, b: run.call(_function(run, f), [("", a), ("", b)]), values)
+
+
+def _with_class(run: Evaluator, x: Value, value: Value) -> Value:
+    """A class of the script's own changes only which methods print or plot a list."""
+    names = texts_of(value)
+    is_special = any(run.find(f"{op}.{each}") is not ABSENT for each in names for op in _TAKE_APART)
+    if not (isinstance(x, Items) and names) or is_special or {*names} & {"data.frame", "factor"}:
+        raise Unreadable("a class is read only for a list, and if it changes no indexing")
+    return x
+
+
+def _structure(run: Evaluator, x: Value, **named: Value) -> Value:
+    if named.keys() - {"names", "class"}:
+        raise Unreadable("`structure` is read with names and a class")
+    x = vectors.with_names(run, x, named["names"]) if "names" in named else x
+    return _with_class(run, x, named["class"]) if "class" in named else x
+
+
+def _is_numeric(run: Evaluator, x: Value) -> Value:
+    if isinstance(x, Input | Unknown) and x.reason:
+        raise refuse(x, "known to be a number or not")
+    return logical(isinstance(x, Node | Array | Input | Discrete) and not is_mask(x))
+
+
+def _interval(run: Evaluator, x: Value, vec: Value) -> Value:
+    """`findInterval`: how many of the rising numbers `vec` are at most x."""
+    return forcing.passed(run, vec, run.node(x), ">=")
+
+
+def _step_function(run: Evaluator, x: Value, y: Value) -> Value:
+    knots, values = Array(run.sized(x)), Array(run.sized(y))
+    if values.data.size != knots.data.size + 1:
+        raise Misfit("`stepfun` needs one value more than it has knots")
+    return Builtin("stepfun", lambda run, v: forcing.stepped(run, knots, values, run.node(v)))
+
+
 def _on_frames(operator: Callable[..., Value]) -> Callable[..., Value]:
     """Arithmetic on a data frame is that on its matrix, and gives a frame."""
 
@@ -155,9 +214,9 @@ def _on_frames(operator: Callable[..., Value]) -> Callable[..., Value]:
 
 
 def _equality(op: str, run: Evaluator, left: Value, right: Value) -> Value:
-    for texts, other in ((left, right), (right, left)):
-        if isinstance(texts, Items) and isinstance(other, str):
-            return vectors.over_texts(other.__eq__ if op == "==" else other.__ne__, texts)
+    for words, other in ((left, right), (right, left)):
+        if isinstance(words, Items) and isinstance(other, str):
+            return texts.tested(other.__eq__ if op == "==" else other.__ne__, words)
     return _COMMON[op](run, left, right)
 
 
@@ -262,6 +321,7 @@ def _approximation(
     return forcing.interpolant(run, x, y, *_joining(run, method, rule))
 
 
+_TAKE_APART = ("$", "[", "[[", "$<-", "[<-", "[[<-", "as.list", "with", "c", "length", "names")
 _SAME_NAME = (*SMOOTH_FUNCTIONS, "floor", "trunc", "sign", "log1p", "log2", "expm1")
 _REDUCTIONS = {
     "sum": "add",
@@ -276,6 +336,7 @@ _PLAIN: dict[str, Callable[..., Value]] = {
     **{name: _over_all(op) for name, op in _REDUCTIONS.items()},
     **frames.FUNCTIONS,
     **matrices.FUNCTIONS,
+    **texts.FUNCTIONS,
     **dict.fromkeys(("as.numeric", "as.double"), vectors.as_numeric),
     "as.vector": vectors.as_vector,
     **dict.fromkeys(("numeric", "double"), _zeros),
@@ -307,24 +368,27 @@ _PLAIN: dict[str, Callable[..., Value]] = {
     "replace": lambda run, x, list, values: run.language.with_element(
         run, x, [list], values, False
     ),
-    "structure": lambda run, x, *, names: vectors.with_names(run, x, names),
+    "structure": _structure,
+    "class<-": _with_class,
+    "rep_len": lambda run, x, length_out: _rep(run, x, length_out=length_out),
+    "is.numeric": _is_numeric,
+    "match": vectors.match,
+    "setdiff": vectors.without,
+    "Reduce": _folded,
+    "Map": _mapped,
+    "mapply": lambda run, FUN, *lists: _simplified(run, _mapped(run, FUN, *lists), _ITSELF),
+    "findInterval": _interval,
+    "stepfun": _step_function,
     "diff": _differences,
     "mean": lambda run, x: library.reduced(run, "mean", run.sized(x)),
     "pmax": lambda run, *parts: reduce(partial(_COMMON["larger"], run), parts),
     "pmin": lambda run, *parts: reduce(partial(_COMMON["smaller"], run), parts),
-    "plogis": lambda run, x: _COMMON["div"](
-        run, ONE, _COMMON["add"](run, ONE, _COMMON["exp"](run, _COMMON["neg"](run, x)))
-    ),
+    "plogis": library.logistic,
     "as.list": vectors.as_list,
     "unlist": vectors.unlist,
     "unname": vectors.without_names,
     "names": vectors.names_of,
-    "paste": vectors.paste,
-    "paste0": lambda run, *parts: vectors.paste(run, *parts, sep=""),
     **dict.fromkeys(("file.path", "here"), lambda run, *parts: "/".join(parts)),
-    "startsWith": lambda run, x, prefix: vectors.over_texts(methodcaller("startswith", prefix), x),
-    "grepl": vectors.contains,
-    "grep": lambda run, pattern, x: vectors.which(run, vectors.contains(run, pattern, x)),
     "which": vectors.which,
     "unique": vectors.unique,
     "%in%": vectors.is_in,
@@ -368,6 +432,8 @@ _OF_PAIRS: dict[str, Callable[..., Value]] = {
     **dict.fromkeys(("seq", "seq.int"), _seq),
     "run_shiny": shiny_solver,
     "odeModel": simecol_model,
+    "new": new_object,
+    **epimodel.OF_PAIRS,
     "dust_system_create": odin.created,
     **matrices.OF_PAIRS,
     **{name: partial(solver, name) for name in SOLVERS},

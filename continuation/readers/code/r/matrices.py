@@ -29,7 +29,7 @@ from continuation.readers.code.values import (
     objects,
 )
 
-_OPERATORS = {"*": "mul", "+": "add", "-": "sub", "/": "div", "^": "pow"}
+OPERATORS = {"*": "mul", "+": "add", "-": "sub", "/": "div", "^": "pow"}
 
 
 def _flat(run: Evaluator, data: Value) -> NDArray[Any]:
@@ -151,7 +151,7 @@ def _outer(run: Evaluator, X: Value, Y: Value, FUN: Value = "*") -> Value:
     check_count(left.size * right.size)
     pair = Array(np.tile(left, right.size)), Array(np.repeat(right, left.size))
     if isinstance(FUN, str):
-        result = run.language.operators[_OPERATORS[FUN]](run, *pair)
+        result = run.language.operators[OPERATORS[FUN]](run, *pair)
     else:
         result = run.call(FUN, [("", each) for each in pair])
     data = run.sized(result).reshape((left.size, right.size), order="F")
@@ -164,6 +164,13 @@ def _apply(run: Evaluator, X: Value, MARGIN: Value, FUN: Value) -> Value:
     matrix = {1: as_matrix, 2: _transposed}[margin](run, X)
     results = [run.call(FUN, [("", Array(each, matrix.dimnames[1]))]) for each in matrix.data]
     return Array(objects([*map(run.number, results)]), matrix.dimnames[0])
+
+
+def _swept(run: Evaluator, x: Value, MARGIN: Value, STATS: Value, FUN: Value = "-") -> Value:
+    margin, shape = run.whole(MARGIN), _shape(run, x)
+    stats = run.sized(STATS).reshape({1: (shape[0], 1), 2: (1, shape[1])}[margin])
+    operator = run.language.operators[OPERATORS[FUN if isinstance(FUN, str) else FUN.name]]
+    return operator(run, as_matrix(run, x), Array(np.broadcast_to(stats, shape).copy()))
 
 
 def _drop(run: Evaluator, x: Value) -> Value:
@@ -205,6 +212,7 @@ FUNCTIONS: dict[str, Callable[..., Value]] = {
     "crossprod": lambda run, x, y=None: product(run, _transposed(run, x), x if y is None else y),
     **dict.fromkeys(("outer", "%o%"), _outer),
     "apply": _apply,
+    "sweep": _swept,
     "rowSums": partial(_totals, "add", 0),
     "colSums": partial(_totals, "add", 1),
     "rowMeans": partial(_totals, "mean", 0),

@@ -30,7 +30,7 @@ def asked(run: Evaluator, body: s.Body, name: str) -> Input:
             given, rest = matched(formals, completed(formals, pairs))
             if kind == "checkboxInput":
                 given.setdefault("value", s.Literal(node.line, False))
-            is_it = getattr(given.get("inputId"), "value", None) == name
+            is_it = _name_of(given.get("inputId")) == name
             found += [{} if "multiple" in dict(rest) else given] * is_it
     given = found[0] if len(found) == 1 else {}
     # A variable that is set twice may have had another value when the page was built.
@@ -56,3 +56,11 @@ def asked(run: Evaluator, body: s.Body, name: str) -> Input:
     return control(
         run, name, part("value"), *(None if isinstance(e, Unknown | Input) else e for e in limits)
     )
+
+
+def _name_of(identifier: s.Syntax | None) -> object:
+    """A module writes `ns("beta")` or `NS(id, "beta")`, and reads `input$beta`."""
+    match identifier:
+        case s.Call(target=s.Name(name="ns" | "NS"), arguments=(*_, s.Argument(value=last))):
+            identifier = last
+    return getattr(identifier, "value", None)

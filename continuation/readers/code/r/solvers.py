@@ -3,7 +3,16 @@
 from continuation.readers.code.calls import completed, matched
 from continuation.readers.code.evaluator import Evaluator
 from continuation.readers.code.standard import arrays
-from continuation.readers.code.values import Array, Closure, Input, Pairs, Solve, Value, objects
+from continuation.readers.code.values import (
+    Array,
+    Closure,
+    Input,
+    Pairs,
+    Solve,
+    Unreadable,
+    Value,
+    objects,
+)
 
 _STEADY = frozenset(["steady", "stode"])
 SOLVERS = _STEADY | {"ode", "ode.1D", "lsoda", "lsodar", "lsode", "lsodes", "vode", "radau"}
@@ -48,6 +57,12 @@ def simecol_model(run: Evaluator, pairs: Pairs) -> Value:
     values = [("", given.get("parms", Input("parms")))]
     parts = given.get("main"), given.get("init"), given.get("times"), values
     return run.solve(Solve(*parts, problem="" if is_plain else problem))
+
+
+def new_object(run: Evaluator, pairs: Pairs) -> Value:
+    if not pairs or pairs[0][1] != "odeModel":
+        raise Unreadable("`new` is called, which is read only for simecol's `odeModel`")
+    return simecol_model(run, pairs[1:])
 
 
 def lag_value(run: Evaluator, t: Value, nr: Value = None) -> Value:

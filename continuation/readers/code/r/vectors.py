@@ -1,7 +1,5 @@
 """R's vectors and lists, and the names of their elements."""
 
-import re
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -179,30 +177,6 @@ def is_function(run: Evaluator, x: Value) -> Value:
     return logical(isinstance(x, Closure | Builtin))
 
 
-def paste(run: Evaluator, *parts: Value, sep: str = " ") -> Value:
-    def word(value: Value) -> str:
-        return value if isinstance(value, str) else str(run.whole(value, "a part of a name"))
-
-    columns = [[word(each) for _, each in entries(run, part)] for part in parts]
-    texts = [sep.join(c[k % len(c)] for c in columns) for k in range(max(map(len, columns)))]
-    if max(map(len, texts)) > 1000:
-        raise Unreadable("a text is too long to be a name")
-    return texts[0] if len(texts) == 1 else Items(tuple(texts), is_atomic=True)
-
-
-def over_texts(test: Callable[[str], bool], x: Value) -> Value:
-    if not (texts := texts_of(x)):
-        raise refuse(x, "text")
-    return Array(objects([logical(test(each)) for each in texts]))
-
-
-def contains(run: Evaluator, pattern: str, x: Value) -> Value:
-    """`grepl`, for letters and digits that may be tied to the start or the end."""
-    if not re.fullmatch(r"\^?\w*(\[0-9\]|\\\\d)?\+?\$?", pattern):
-        raise Unreadable("a pattern is read only if it is a plain word")
-    return over_texts(lambda text: bool(re.search(pattern.replace("\\\\", "\\"), text)), x)
-
-
 def which(run: Evaluator, x: Value) -> Value:
     parts = enumerate(entries(run, x), 1)
     return collected(run, [(name, constant(k)) for k, (name, each) in parts if run.whole(each)])
@@ -228,3 +202,17 @@ def is_in(run: Evaluator, x: Value, table: Value) -> Value:
     if len(set(map(type, wanted + held))) > 1:
         raise Unreadable("numbers are compared with text")
     return Array(objects([logical(each in held) for each in wanted]))
+
+
+def match(run: Evaluator, x: Value, table: Value) -> Value:
+    held = _keys(run, table)
+    return collected(run, [("", constant(held.index(each) + 1)) for each in _keys(run, x)])
+
+
+def without(run: Evaluator, x: Value, y: Value) -> Value:
+    """`setdiff`."""
+    kept = unique(run, x)
+    is_lost = is_in(run, kept, y).data
+    return collected(
+        run, [e for e, lost in zip(entries(run, kept), is_lost, strict=True) if not run.whole(lost)]
+    )

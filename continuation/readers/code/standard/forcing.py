@@ -6,8 +6,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from continuation import tolerances
 from continuation.equations import graph, piecewise
 from continuation.equations.graph import ONE, ZERO, Node, constant
+from continuation.readers.code.branches import stepwise
 from continuation.readers.code.machine import Machine
 from continuation.readers.code.standard.arrays import is_mask, wrapped
 from continuation.readers.code.values import (
@@ -94,18 +96,36 @@ def at_a_time(run: Machine, values: Value, indices: Sequence[Value], *, cuts: bo
     if not isinstance(index, Node) or not run.is_inside or not run.ledger.varies(index):
         return None
     when = run.ledger.resolved(index)
-    is_whole = any(each.op in ("floor", "mod") for each in graph.ordered([when]))
+    is_whole = any(each.op in ("floor", "mod", "step") for each in graph.ordered([when]))
+    is_turn = any(run.ledger.quantities[each].counts_turns for each in run.ledger.reached([index]))
+    if is_turn and (line := _evenly_spaced(run, values)) and not is_whole:
+        return line[0] + line[1] * (when - constant(run.first_index))
     if isinstance(values, Input) and (when is TIME or (is_whole and not when.has_state)):
         return asked_for(run, values.name)
     if steady := level(run, values):
         return steady
-    if when.has_state or not (cuts or is_whole) or (parts := _numbers(run, values)) is None:
+    if (
+        when.has_state
+        or not (cuts or is_whole or is_turn)
+        or (parts := _numbers(run, values)) is None
+    ):
         return None
     run.notes[_HELD] = None
     if run.first_index == 0 and not _is_never_negative(when):
         # Python counts a negative index from the end.
         return _steps(run, range(-len(parts), len(parts)), parts * 2, index)
     return _steps(run, range(run.first_index, run.first_index + len(parts)), parts, index)
+
+
+def _evenly_spaced(run: Machine, values: Value) -> tuple[Node, Node] | None:
+    """Return the first number and the spacing of a vector of times."""
+    parts = [*map(run.ledger.resolved, _numbers(run, values) or ())]
+    if len(parts) < 3 or any(each.op != "constant" for each in parts):
+        return None
+    times = np.array([each.value for each in parts])
+    even, gap = np.linspace(times[0], times[-1], len(times), retstep=True)
+    is_even = np.abs(times - even).max() < tolerances.CANCELLATION * gap * len(times)
+    return (parts[0], constant(float(gap))) if is_even else None
 
 
 def _is_never_negative(index: Node) -> bool:
@@ -124,6 +144,29 @@ def _steps(run: Machine, knots: Sequence[float], values: Sequence[Node], time: N
     begun = [ONE, *(piecewise.step(time - constant(each)) for each in starts[1:]), ZERO]
     shares = (first * piecewise.negation(second) for first, second in pairwise(begun))
     return graph.total(share * value for share, value in zip(shares, levels, strict=True))
+
+
+def _rising(run: Machine, knots: Value) -> list[float]:
+    times = [run.ledger.number(real(x), "a time of the data") for x in run.sized(knots).flat]
+    if any(low > high for low, high in pairwise(times)):
+        raise Unreadable("the times of the data do not rise")
+    return times
+
+
+def passed(run: Machine, knots: Value, time: Node, op: str) -> Node:
+    """Return how many of the rising `knots` the time has passed, by the comparison `op`."""
+    _check_pieces(len(times := _rising(run, knots)))
+    if run.ledger.resolved(time).has_state:
+        raise Unreadable("a state is looked up in a table, which makes the rates jump")
+    return graph.total(stepwise(run, op, time, constant(each)) for each in times)
+
+
+def stepped(run: Machine, knots: Array, values: Array, time: Node) -> Node:
+    """Return the first value before the first knot, and each further one from its knot on."""
+    count, levels = passed(run, knots, time, ">="), [*map(real, values.data.flat)]
+    if not run.ledger.varies(count):
+        return levels[run.whole(count)]
+    return _steps(run, [0.0, *_rising(run, knots)], levels, time)
 
 
 def _lines(knots: Sequence[float], values: Sequence[Node], time: Node, extends: bool) -> Node:

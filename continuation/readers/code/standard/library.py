@@ -150,6 +150,11 @@ def common(align: Align = broadcast) -> dict[str, Callable[..., Value]]:
     return {name: elementwise(name, align) for name in (*SCALARS, "where")}
 
 
+def logistic(run: Machine, x: Value) -> Value:
+    falling = elementwise("exp")(run, elementwise("neg")(run, x))
+    return elementwise("div")(run, ONE, elementwise("add")(run, ONE, falling))
+
+
 _EMPTY: dict[str, Node | Discrete] = {
     "add": integer(0),
     "mul": integer(1),
