@@ -12,7 +12,7 @@ from continuation.errors import InputError, at, quoted, unknown
 from continuation.model.catalogue import catalogue
 from continuation.model.drafts import Draft, Values, read_draft
 from continuation.model.model import Model
-from continuation.readers.formats import check_kind, format_of, has_prose
+from continuation.readers.kinds import check_kind, format_of, has_prose
 from continuation.readers.reading import Request
 from continuation.readers.text import read_text
 

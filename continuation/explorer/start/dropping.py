@@ -10,7 +10,7 @@ from typing import Any
 
 from continuation.errors import InputError, at
 from continuation.model.loading import Options
-from continuation.readers.formats import check_kind, format_of, has_prose
+from continuation.readers.kinds import check_kind, format_of, has_prose
 from continuation.readers.tables.parameters import symbols_in
 from continuation.readers.tables.pasted import has_rates
 from continuation.readers.text import MAX_FILE_BYTES, decode

@@ -25,7 +25,7 @@ from continuation.model.unvalued import manuscript_of, require_constants
 from continuation.options.numbers import DEFAULT_TIME_LIMIT
 from continuation.output.views import check as check_view
 from continuation.pages.opening import opening_view
-from continuation.readers.formats import format_of
+from continuation.readers.kinds import format_of
 from continuation.readers.tables.parameters import read_table
 from continuation.readers.tables.pasted import Parts, parted
 from continuation.structure.suggestions import suggest_infection

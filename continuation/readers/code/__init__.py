@@ -21,7 +21,6 @@ def read_code(language: Language, text: str, request: Request) -> Reading:
         if request.system is None and (reading := callers.reading(None)):
             return reading
         raise
-    if found.system.is_run or not any(lacking(found.reading, request)):
-        return found.reading
-    reading = with_stated_values(language, body, found.reading, request)
-    return callers.completed(replace(found, reading=reading))
+    if not found.system.is_run and any(lacking(found.reading, request)):
+        found = replace(found, reading=with_stated_values(language, body, found.reading, request))
+    return callers.completed(found)

@@ -38,8 +38,9 @@ class Callers:
 
     def _is_ours(self, line: int | None, run: Evaluator, system: CodedSystem) -> bool:
         function = system.function
-        is_there = isinstance(function, Syntax) and line in (None, function.line)
-        return is_there and run.neighbours.text_with(function) == self.text
+        if not isinstance(function, Syntax) or line not in (None, function.line):
+            return False
+        return run.neighbours.text_with(function) == self.text
 
     def _readings(self, line: int | None) -> dict[str, Reading]:
         readings, neighbours = {}, self._run.neighbours
@@ -69,7 +70,8 @@ class Callers:
         parameters, states = lacking(reading, self.request)
         if not parameters:
             is_started = reading.description.initial or any("(0)" in n for n in self.request.given)
-            return self._started(reading, line) if states and line and not is_started else reading
+            is_open = states and not (is_started or found.system.is_run)
+            return self._started(reading, line) if is_open and line else reading
         if line and (called := self.reading(line)):
             return replace(called, systems=reading.systems)
         note = f"The missing values may be in {abridged(self._files)}: give that file instead."

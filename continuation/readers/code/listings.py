@@ -11,12 +11,15 @@ from continuation.readers.code import read_code
 from continuation.readers.code.language import Language
 from continuation.readers.code.stated import with_stated_values
 from continuation.readers.code.syntax import first_invalid
+from continuation.readers.kinds import format_of
 from continuation.readers.maths import read_printed
 from continuation.readers.own_table import has_table
 from continuation.readers.reading import NoSystem, Reading, Request
 
 KERNELS = {"python": "Python", "r": "R", "octave": "MATLAB", "matlab": "MATLAB"}
 _LISTING = re.compile(r"(?ms)^[ \t]*(```+|~~~+) *\{?\.?(\w*)[^\n]*\n(.*?)^[ \t]*\1[ \t]*$")
+# Markdown also shows as code what is indented, after an empty line.
+_INDENTED = re.compile(r"(?m)(?<=\n\n)()()((?:(?: {4}|\t).*\n(?:[ \t]*\n)*)+)")
 _LANGUAGES = KERNELS | {"py": "Python"}
 
 LanguageOf = Callable[[str], Language]
@@ -32,8 +35,10 @@ def _is_valid(language: Language, code: str) -> bool:
 def _scripts(text: str, language_of: LanguageOf) -> Iterator[tuple[str, Language, str, list[str]]]:
     """Yield each language's name, its listings on the lines where they stand, and notes."""
     listings: dict[str, list[re.Match[str]]] = {}
-    for each in _LISTING.finditer(text):
-        if name := _LANGUAGES.get(each[2].lower()):
+    found = [*_LISTING.finditer(text)] or [*_INDENTED.finditer(f"{text}\n")]
+    unlabelled = format_of("", "\n".join(each[3] for each in found if not each[2]))
+    for each in found:
+        if name := _LANGUAGES.get((each[2] or unlabelled).lower()):
             listings.setdefault(name, []).append(each)
     for name, own in listings.items():
         language, lines, notes = language_of(name), list[str](), []
@@ -71,5 +76,8 @@ def _with_listed_values(text: str, request: Request, language_of: LanguageOf) ->
     reading = read_printed(text, request, "Markdown")
     for _, language, code, _ in () if has_table(text) else _scripts(text, language_of):
         with suppress(InputError):
-            reading = with_stated_values(language, language.parse(code), reading, request)
+            # Of the several values that a text may discuss, the code shows the one that is used.
+            plain = replace(reading, reasons={n: reading.reasons[n] for n in reading.functions})
+            stated = with_stated_values(language, language.parse(code), plain, request)
+            reading = replace(stated, reasons=reading.reasons)
     return reading

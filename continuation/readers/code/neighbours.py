@@ -10,7 +10,7 @@ from pathlib import Path
 
 from continuation.errors import quoted
 from continuation.readers.code.control import Control
-from continuation.readers.code.syntax import Assign, Body, Function, root_names, walk
+from continuation.readers.code.syntax import Assign, Body, Function, Syntax, root_names, walk
 from continuation.readers.code.values import Unreadable, Value, refuse
 from continuation.readers.reading import check_size
 from continuation.readers.text import read_text
@@ -141,7 +141,7 @@ class Neighbours:
                 self._bodies[path] = self.run.language.parse(text)
         return self._bodies.get(path)
 
-    def text_with(self, node: object) -> str | None:
+    def text_with(self, node: Syntax) -> str | None:
         """Return the text of the file in which this piece of code was found."""
         holding = (path for path, body in self._bodies.items() if node in walk(body or ()))
         return next((read_text(path, keeps_prose=False) for path in holding), None)

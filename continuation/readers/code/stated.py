@@ -22,7 +22,6 @@ _FITS = re.compile(
     r"(?i)optim|minimi[sz]e|fit|^fmin|^nl[sm]|^mle|mcmc|least_?sq|^lsq|^ga$|anneal|prior|calibrat"
 )
 _STARTS = ("{}_init", "init_{}", "initial_{}", "{}_0", "{}0", "{}")
-_MOST_POSITIONS = 50
 
 Entries = list[tuple[str, s.Syntax]]
 
@@ -66,10 +65,13 @@ def with_stated_values(
     return replace(reading, description=model, notes=[*reading.notes, note], unset=unset)
 
 
-def _are_positions(values: Collection[float]) -> bool:
-    """Whether they may be the places of names in a vector, as in {"S": 0, "I": 1}."""
-    are_small = all(each % 1 == 0 and each < _MOST_POSITIONS for each in values)
-    return are_small and len({*values}) == len(values)
+def _are_positions(place: _Place, values: Collection[float]) -> bool:
+    """Whether these of its `values` may be places in a vector, as in {"S": 0, "I": 1}."""
+    if any(each % 1 for each in values) or len({*values}) < max(len(values), 1):
+        return False
+    are_all_places = all(v is not None and v % 1 == 0 for v in place.values.values())
+    is_run = max(values) - min(values) == len(values) - 1
+    return is_run or (are_all_places and max(values) <= len(place.values))
 
 
 def _agreed(
@@ -80,7 +82,7 @@ def _agreed(
         each
         for each in places
         if len(own := [v for k, v in each.values.items() if k in parameters]) > 1
-        and not _are_positions([v for v in own if v is not None])
+        and not _are_positions(each, [v for v in own if v is not None])
     ]
     values, lines = {}, []
     for name in (each for each in parameters if each in wanted):
@@ -108,7 +110,7 @@ def _start(
     for place in places:
         values = [value for state in states if (value := of(place, state)) is not None]
         if len(values) == len(states) and min(values) >= 0 and any(values):
-            starts |= {} if _are_positions(values) else {tuple(values): place.line}
+            starts |= {} if _are_positions(place, values) else {tuple(values): place.line}
     return (
         (dict(zip(states, *starts, strict=True)), [*starts.values()])
         if len(starts) == 1

@@ -94,7 +94,8 @@ def read_printed(text: str, request: Request, kind: str) -> Reading:
     # What stands between two systems belongs to the earlier.
     span = (math.inf if position else 0, stop)
     try:
-        reading = Composer(systems[position], clauses, request.given, foreign, span).reading()
+        composer = Composer(systems[position], clauses, request.given, foreign, span)
+        reading = composer.reading(request.values)
     except InputError as error:
         raise among_systems(error, len(systems)) from None
     # An equation elsewhere for what is a parameter here may have been meant as part of the system.

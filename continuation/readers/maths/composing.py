@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from continuation.errors import InputError, at
+from continuation.readers import fields
 from continuation.readers.assembly import Assembly, Source
 from continuation.readers.fields import Parameter
 from continuation.readers.maths.clauses import Clause
@@ -29,6 +30,15 @@ from continuation.readers.reading import MISSING, Reading, usable_initial
 from continuation.readers.spreadsheet import Sheet
 
 _UNCLEAR = Printed()
+
+
+def _numbers(values: Mapping[str, float | str], missing: Collection[str]) -> dict[str, float]:
+    numbers = {}
+    for given, value in values.items():
+        with suppress(InputError):
+            if name := matching(given, missing):
+                numbers[name] = fields.number(value)
+    return numbers
 
 
 class Composer:
@@ -114,7 +124,8 @@ class Composer:
             name.endswith(state) and name[-len(state) - 1] != "_" for state in self.system.rates
         )
 
-    def reading(self) -> Reading:
+    def reading(self, values: Mapping[str, float | str]) -> Reading:
+        """The user's `values` may decide an initial value, as N does in S(0) = N - 1."""
         refuse_loose_ends(self.system, self.is_latex)
         with at(f"line {self.system.line}"):
             refuse_merged_names(self.words.text, self.words.labelled)
@@ -143,9 +154,8 @@ class Composer:
                 MISSING if name in self.reasons else replace(each, range=said.range, unit=said.unit)
             )
         starts = initial_clauses(self.system, self.elsewhere, used | self.given, self.span)
-        known = self._initial(
-            starts, {n: p.value for n, p in parameters.items() if isinstance(p, Parameter)}
-        )
+        numbers = {n: p.value for n, p in parameters.items() if isinstance(p, Parameter)}
+        known = self._initial(starts, numbers | _numbers(values, self.reasons))
         if self.assembly.delayed:
             known, past = stated_past(self.system, known, self.assembly.delayed, self._value)
             description = replace(description, past=description.past or past)

@@ -1,5 +1,6 @@
 """Which of a document's statements give a system's initial values."""
 
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -29,9 +30,17 @@ def initial_clauses(
     later = stated([each for each in elsewhere if system.line <= each.line < stop])
     earlier = (each for each in elsewhere if each.kind == "initial" and each.is_number)
     later = later or stated([each for each in earlier if start <= each.line < system.line])
+    later = later or _whole_states(system, [e for e in elsewhere if system.line <= e.line < stop])
     texts = {(each.name, "".join(bare(each.text).split())) for each in later}
     agree = len(texts) == len({name for name, _ in texts})
     return later if agree and _start_a_run(later, system) else []
+
+
+def _whole_states(system: System, clauses: list[Clause]) -> list[Clause]:
+    """Return those of the lines that give every state a number, as `S = 99, I = 1, R = 0` does."""
+    own = [e for e in clauses if e.kind == "definition" and e.is_number and e.name in system.rates]
+    counts = Counter(line for line, _ in {(each.line, each.name) for each in own})
+    return [replace(e, kind="initial") for e in own if counts[e.line] == len(system.rates)]
 
 
 def _start_a_run(clauses: list[Clause], system: System) -> bool:

@@ -109,6 +109,35 @@ def test_a_conserved_total_needs_initial_values():
         ct.diagram(epidemic({"S": "I - beta*S*I", "I": "beta*S*I - I"}, {"beta": 1}))
 
 
+@pytest.mark.parametrize("waning", [0, 0.1])
+def test_a_population_whose_size_does_not_matter_needs_none(waning):
+    infection = "beta*S*I/(S + I + R)"
+    equations = {"S": f"w*R - {infection}", "I": f"{infection} - I/4", "R": "I/4 - w*R"}
+    result = ct.r0(epidemic(equations, {"beta": 0.5, "w": waning}))
+    assert (result.r0, result.disease_free["S"]) == (close(2), close(1))
+    assert any("S starts at 1" in each for each in result.notes)
+
+
+def test_the_share_of_the_vaccinated_is_not_made_up():
+    infection = "beta*S*I/(S + I + V)"
+    with pytest.raises(ct.InputError, match="initial"):
+        ct.r0(epidemic({"S": f"-{infection}", "I": f"{infection} - I", "V": "0"}, {"beta": 2}))
+
+
+@pytest.mark.parametrize(
+    "equations",
+    [
+        {"S": "R - beta*S*I", "I": "beta*S*I - gamma*I - I/2", "R": "gamma*I - R"},
+        {"S": "-beta*S*E", "E": "beta*S*E - k*E", "I": "gamma*k*E - k*I", "R": "gamma*k*I"},
+    ],
+)
+def test_the_first_cases_count_as_susceptible_where_infection_changes_the_total(equations):
+    infected = [each for each in "EI" if each in equations]
+    values, initial = {"beta": 0.03, "gamma": 0.5, "k": 1}, {"S": 90, "I": 10}
+    model = epidemic(equations, values, infected=infected, initial=initial)
+    assert ct.r0(model).r0 == close(3)
+
+
 def test_sir_without_births_gets_r0_and_an_explanation():
     equations = {"S": "-beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I"}
     model = epidemic(equations, {"beta": 1e-3, "gamma": 0.25}, initial={"S": 700, "I": 1, "R": 299})

@@ -143,3 +143,38 @@ def test_a_loop_over_groups_is_part_of_one_step(load):
 def test_a_loop_that_is_no_differential_equation_is_refused(load, code, message):
     with pytest.raises(ct.InputError, match=message):
         load("m.py", START["py"] + code)
+
+
+@pytest.mark.parametrize(
+    ("kind", "code"),
+    [
+        ("py", "for i in range(n):\n    k = 3 if i*dt >= 2 else 1\n    S -= dt*k*S"),
+        ("py", "for i in range(n):\n    k = 3 if i >= 2/dt else 1\n    S -= dt*k*S"),
+        ("py", "t = np.arange(n)*dt\nfor i in range(n):\n    S -= dt*(3 if t[i] > 2 else 1)*S"),
+        ("py", "u = [1]*200 + [3]*300\nfor i in range(n):\n    S -= dt*u[i]*S"),
+        ("m", "for i = 1:n\n  k = 1;\n  if i > 200, k = 3; end\n  S = S - dt*k*S;\nend"),
+        ("R", "for (i in 0:n) {\n  S <- S - dt*ifelse(i*dt < 2, 1, 3)*S\n}"),
+    ],
+)
+def test_a_counter_may_tell_the_time(load, kind, code):
+    model = load(f"m.{kind}", f"{START[kind]}S = 9\n{code}")
+    assert [rates_at(model.at_time(time), (2,))[0] for time in (0, 1.9, 2.1)] == [-2, -2, -6]
+
+
+def test_a_counter_in_a_wave_keeps_its_period(load):
+    code = "S = 9\nfor i in range(n):\n    S -= dt*(2 + np.cos(np.pi*i*dt))*S"
+    model = load("m.py", START["py"] + code)
+    assert [rates_at(model.at_time(t), (1,))[0] for t in (0, 1)] == pytest.approx([-3, -1])
+
+
+def test_a_counter_that_would_vanish_with_the_step_is_refused(load):
+    with pytest.raises(ct.InputError, match="which the loop counts"):
+        load("m.py", START["py"] + "S = 9\nfor i in range(n):\n    S -= dt*(1 + i*dt)*S")
+
+
+def test_what_multiplies_each_derivative_is_the_step(load):
+    code = (
+        "S = 9; H = 1; w = 0.1;\nfor i = 1:n\n  dS = -beta*S*H; dH = beta*S*H - gamma*H;\n"
+        "  S = S + dS*w; H = H + w*dH;\nend"
+    )
+    assert rates_at(load("m.m", START["m"] + code), (2, 3)) == pytest.approx([-3, 2.25])

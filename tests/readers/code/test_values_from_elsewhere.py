@@ -68,6 +68,17 @@ PLAIN = [
     r("k <- suppressMessages(5)"),
     python("A = np.zeros((2, 2))\nnp.fill_diagonal(A, 5)", "A[1, 1] + A[0, 1]"),
     matlab("p.a = 1; p.('k') = 5; names = fieldnames(p); k = p.(names{2});"),
+    matlab("names = {'a', 'k'}; p = [1 5];", "p(find(strcmp(names, 'k')))"),
+    matlab("k = days(datetime([2020 3 6]) - datetime([2020 3 1]));"),
+    python("a, *rest, b = 1, 2, 3, 4", "sum(rest)"),
+    python("from scipy.special import expit", "10*expit(0)"),
+    python("p = (5,)\ntry:\n    k = p['k'].value\nexcept TypeError:\n    k, = p"),
+    r("q <- structure(list(k = 4), class = 'sir'); class(q) <- 'seir'; q$k <- 5", "q$k"),
+    r("k <- Reduce('+', Map(function(a, b) a*b, 1:2, c(1, 2))) * mapply(max, 1, 0)"),
+    r("A <- sweep(matrix(c(2, 4, 10, 8), 2), 2, c(1, 2), '/')", "A[1, 2]"),
+    r("x <- c(S1 = 1, I2 = 5); k <- x[[sprintf('%s%d', toupper('i'), nchar('ab'))]]"),
+    r("k <- match('b', c('a', 'b')) + setdiff(c(1, 1, 3), 1)[[1]]"),
+    r("g <- function(a = c('fast', 'slow')) switch(match.arg(a), fast = 5, slow = 1)", "g()"),
 ]
 CONTROLS = [
     streamlit("a, b = st.columns(2)\nk = b.number_input('k', min_value=5)"),
@@ -77,6 +88,7 @@ CONTROLS = [
     shiny("sliderInput('k', 'k', 0, 9, top)", "input$k"),
     shiny("checkboxInput('masks', 'Masks')", "if (input$masks) 1 else 5"),
     shiny("selectInput('kind', 'Kind', c('a', 'b'))", "switch(input$kind, a = 5, b = 1)"),
+    shiny("numericInput(NS(id, 'k'), 'k', 5, min = 0, max = NA)", "input$k"),
 ]
 
 
@@ -108,6 +120,11 @@ def test_a_value_that_may_be_another_is_refused(write, file):
 
 
 LINES = {0: 5, 1: 6, 2: 7, 3: 4, 4: 1, 9: 1}
+LOOKED_UP = """def u(t):
+    for end, value in [(2, 5), (4, 7)]:
+        if t < end:
+            return value
+    return 1"""
 STEPS = {0: 5, 1.9: 5, 2: 7, 3.9: 7, 4: 1}
 
 
@@ -123,6 +140,10 @@ STEPS = {0: 5, 1.9: 5, 2: 7, 3.9: 7, 4: 1}
         (python("u = [7, 1, 5]", "u[int(t/2) - 1]"), STEPS),
         (r("u <- c(5, 7, 1)", "u[t/2 + 1]"), STEPS),
         (matlab("u = [5 7 1];", "u(floor(t/2) + 1)"), STEPS),
+        (r("u <- c(5, 7, 1)", "u[findInterval(t, c(0, 2, 4))]"), STEPS),
+        (r("u <- stepfun(c(2, 4), c(5, 7, 1))", "u(t)"), STEPS),
+        (python("u = [5, 7, 1]", "u[np.searchsorted([2, 4], t, side='right')]"), STEPS),
+        (python(LOOKED_UP, "u(t)"), STEPS),
     ],
 )
 def test_data_that_change_with_time_are_followed(write, file, values):
@@ -217,13 +238,14 @@ run <- function(k) ode(c(7, 1), 0:1, function(t, y, p) list(c(-k*y[1]*y[2], y[1]
     assert "Nothing calls `run`" in caplog.text
 
 
-def test_the_script_that_has_a_functions_values_is_named(write, caplog):
+def test_scripts_that_give_a_function_different_values_are_named(write, caplog):
     write(".git", "")
     write("main.m", "ode45(@(t, y) rhs(t, y, 5), [0 1], [7 1])")
+    write("sweep.m", "ode45(@(t, y) rhs(t, y, 6), [0 1], [7 1])")
     write("other.m", "plot(1)")
     with pytest.raises(ct.InputError, match="no value for `k`"):
         ct.load_model(write("rhs.m", "function d = rhs(t, y, k)\nd = [-k*y(1)*y(2); y(1)];"))
-    assert "may be in main.m: give" in caplog.text
+    assert "may be in main.m, sweep.m: give" in caplog.text
 
 
 def test_names_that_are_set_on_a_fits_result_hide_no_other_value(write):

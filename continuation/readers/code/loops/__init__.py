@@ -98,7 +98,7 @@ def _stand_in(
     if carried.new is carried.symbol and carried.first:
         return carried.first
     value = limit.values.get(carried.new) if isinstance(carried.new, Node) else None
-    is_counted = value and not counters.isdisjoint(run.ledger.reached([carried.new]))
+    is_counted = isinstance(carried.new, Node) and counters & {*run.ledger.reached([carried.new])}
     if (
         value
         and not is_counted

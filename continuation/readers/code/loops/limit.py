@@ -26,7 +26,7 @@ def substituted(ledger: Ledger, roots: list[Node], replacements: Mapping[Node, N
     """Replace leaves also inside the quantities under `roots`, which keep their names."""
     new = dict(replacements)
     for leaf in ledger.reached(roots):
-        if body := ledger.quantities[leaf].body:
+        if leaf not in new and (body := ledger.quantities[leaf].body):
             new[leaf] = _renamed(ledger, leaf, graph.substitute([body], new)[0])
     return graph.substitute(roots, new)
 

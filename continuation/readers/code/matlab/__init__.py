@@ -177,7 +177,7 @@ def _clear(run: Evaluator, *names: Value) -> None:
     variables = run.scope.variables
     everything = set(names) <= {"all", "variables"}
     for name in [*variables] if everything else () if "-except" in names else names:
-        if name in variables and not name.startswith("@"):
+        if name in variables and not name.startswith("@") and name != "nargin":
             del variables[name]
 
 

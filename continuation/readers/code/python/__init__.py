@@ -12,6 +12,7 @@ from continuation.equations.graph import Node
 from continuation.errors import quoted
 from continuation.readers.code import syntax as s
 from continuation.readers.code.calls import spread
+from continuation.readers.code.control import Leave
 from continuation.readers.code.effects import MUTATORS, spoil
 from continuation.readers.code.evaluator import Evaluator
 from continuation.readers.code.language import Language
@@ -230,6 +231,12 @@ class Python(Language):
             ):
                 return Items(tuple(target.member((k,)) for k in range(min(span.stop, 1000))[span]))
             return arrays.of_input(run, target, indices)
+        is_list = (
+            isinstance(target, Items) and target.values and not (target.names or target.is_open)
+        )
+        if (is_list or isinstance(target, Array)) and isinstance(indices[0], str):
+            # Scripts count on this error, to tell a plain list from the parameters of a fit.
+            raise Leave("stop")
         if isinstance(target, Items) and isinstance(indices[0], str):
             return arrays.field_of(run, target, indices[0])
         if isinstance(target, Frame):
@@ -299,6 +306,8 @@ def _after(run: Evaluator, old: Value, call: s.Call) -> Value:
     if isinstance(old, Items) and not old.is_open:
         if method == "update":
             return own.record(run, [("", old), *pairs])
+        if method in ("sort", "reverse") and len(old.values) < 2:
+            return old
         if method in ("append", "extend"):
             ((_, value),) = pairs
             return Items((*old.values, *([value] if method == "append" else members(run, value))))

@@ -27,8 +27,13 @@ _SOLVE_IVP += " min_step rtol atol jac jac_sparsity lband uband"
 _CALL = "[call]"
 
 
-def _given(name: str, formals: str, pairs: Pairs) -> tuple[Mapping[str, Value], str]:
+def _given(
+    run: Evaluator, name: str, formals: str, pairs: Pairs
+) -> tuple[Mapping[str, Value], str]:
+    """The first argument is the function, which may be an object that can be called."""
     given, rest = matched(formals.split(), pairs)
+    if (first := formals.split()[0]) in given and given[first] in run.objects:
+        given[first] = run.language.field(run, given[first], "__call__")
     return given, "".join(f"`{name}` gets {quoted(key)}, which is not read" for key, _ in rest[:1])
 
 
@@ -39,14 +44,14 @@ def _extra(run: Evaluator, args: Value) -> Pairs:
 
 
 def _odeint(run: Evaluator, pairs: Pairs) -> Value:
-    given, problem = _given("odeint", _ODEINT, pairs)
+    given, problem = _given(run, "odeint", _ODEINT, pairs)
     is_time_first = "tfirst" in given and bool(run.whole(given["tfirst"]))
     extra = _extra(run, given.get("args"))
     return run.solve(Solve(given["func"], given["y0"], given["t"], extra, is_time_first, problem))
 
 
 def _solve_ivp(run: Evaluator, pairs: Pairs) -> Value:
-    given, problem = _given("solve_ivp", _SOLVE_IVP, pairs)
+    given, problem = _given(run, "solve_ivp", _SOLVE_IVP, pairs)
     note = "The solver's events are left out." * (given.get("events") is not None)
     extra = _extra(run, given.get("args"))
     return run.solve(Solve(given["fun"], given["y0"], given["t_span"], extra, True, problem, note))
@@ -54,7 +59,7 @@ def _solve_ivp(run: Evaluator, pairs: Pairs) -> Value:
 
 def _ode(run: Evaluator, pairs: Pairs) -> Value:
     """Return an object of SciPy's class `ode`, which solves when `integrate` is called."""
-    given, problem = _given("ode", "f jac", pairs)
+    given, problem = _given(run, "ode", "f jac", pairs)
     solver, start = Scope(is_inside=run.is_inside), Solve(given["f"], Input("y"), problem=problem)
 
     def changing(fields: Callable[..., dict[str, Value]]) -> Callable[..., Value]:

@@ -52,7 +52,8 @@ def asked(run: Evaluator, body: s.Body, name: str) -> Input:
         return control(run, name, next(iter(texts_of(start)), None))
     if "value" not in given:
         return control(run, name, None)
-    limits = (part(key) if key in given else None for key in ("min", "max"))
+    has_limit = {key: getattr(given[key], "name", "") != "NA" for key in given}
+    limits = (part(key) if has_limit.get(key) else None for key in ("min", "max"))
     return control(
         run, name, part("value"), *(None if isinstance(e, Unknown | Input) else e for e in limits)
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from operator import methodcaller
+from functools import partial
 
 from continuation.equations.graph import constant
 from continuation.readers.code.evaluator import Evaluator
@@ -85,17 +85,33 @@ def _contains(run: Evaluator, pattern: str, x: Value) -> Value:
     return tested(lambda text: bool(re.search(pattern.replace("\\\\", "\\"), text)), x)
 
 
+def _places(run: Evaluator, pattern: str, x: Value) -> Value:
+    return which(run, _contains(run, pattern, x))
+
+
+def _has_end(test: Callable[[str, str], bool], run: Evaluator, x: Value, end: str) -> Value:
+    return tested(lambda text: test(text, end), x)
+
+
+def _lengths(run: Evaluator, x: Value) -> Value:
+    return collected(run, [("", constant(len(each))) for each in _known(x)])
+
+
+def _changed(change: Callable[[str], str], run: Evaluator, x: Value) -> Value:
+    return _vector([*map(change, _known(x))])
+
+
 FUNCTIONS: dict[str, Callable[..., Value]] = {
     "paste": _paste,
     "paste0": lambda run, *parts: _paste(run, *parts, sep=""),
     "sprintf": _formatted,
     "substr": _part,
     "match.arg": _first_choice,
-    "nchar": lambda run, x: collected(run, [("", constant(len(each))) for each in _known(x)]),
-    "tolower": lambda run, x: _vector([each.lower() for each in _known(x)]),
-    "toupper": lambda run, x: _vector([each.upper() for each in _known(x)]),
-    "startsWith": lambda run, x, prefix: tested(methodcaller("startswith", prefix), x),
-    "endsWith": lambda run, x, suffix: tested(methodcaller("endswith", suffix), x),
+    "nchar": _lengths,
+    "tolower": partial(_changed, str.lower),
+    "toupper": partial(_changed, str.upper),
+    "startsWith": partial(_has_end, str.startswith),
+    "endsWith": partial(_has_end, str.endswith),
     "grepl": _contains,
-    "grep": lambda run, pattern, x: which(run, _contains(run, pattern, x)),
+    "grep": _places,
 }
