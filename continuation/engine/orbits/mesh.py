@@ -3,8 +3,9 @@
 import math
 
 from continuation import tolerances
+from continuation.compiler.elementary import exp, log
 from continuation.compiler.jit import entry, kernel
-from continuation.compiler.lanes import LANES, in_all_lanes, numbers
+from continuation.compiler.lanes import LANES, blocks, in_all_lanes, numbers
 from continuation.engine.orbits.field import evaluate
 from continuation.engine.orbits.forcing import pieces, resolve_forcing, round_pieces, set_phases
 from continuation.engine.orbits.gauss import (
@@ -81,17 +82,26 @@ def _resolve_fast_modes(collocation: Collocation, slot: int, block: int) -> None
 @entry
 def judge_mesh(collocation: Collocation, slot: int) -> float:
     """Fill `counts` and `speeds`. Return the largest count, which is 1 on a mesh that fits."""
-    intervals, counts = collocation.blocks * LANES, collocation.counts
+    intervals, counts, slowings = (
+        collocation.blocks * LANES,
+        collocation.counts,
+        collocation.slowings,
+    )
     widths, speeds, excess = collocation.old_widths, collocation.speeds, 0.0
     _measure_speeds(collocation, slot)
     for j in range(intervals):
         after = j + 1 if j + 1 < intervals else 0
         error = ERROR_CONSTANT * _fifth_derivative(collocation, slot, j, after)
         # Only a jump of the forcing comes before so much narrower an interval: it is no error.
-        error = 0.0 if collocation.forced and widths[j] > _ABRUPT * widths[after] else error
-        slowing = abs(math.log(speeds[after] / speeds[j])) * 2.0 / (widths[j] + widths[after])
-        slowing = 0.0 if collocation.forced else slowing
-        counts[j] = max((error / tolerances.MESH) ** 0.2, slowing / _SPEED_CHANGE, _LEAST_INTERVALS)
+        is_jump = collocation.forced and widths[j] > _ABRUPT * widths[after]
+        counts[j] = 0.0 if is_jump else error / tolerances.MESH
+        slowings[j] = 1.0 if collocation.forced else speeds[after] / speeds[j]
+    for block in range(collocation.blocks):
+        blocks(counts)[block] = exp(log(blocks(counts)[block]) * 0.2)
+        blocks(slowings)[block] = abs(log(blocks(slowings)[block]))
+    for j in range(intervals):
+        span = 0.5 * (widths[j] + widths[j + 1 if j + 1 < intervals else 0])
+        counts[j] = max(counts[j], slowings[j] / (span * _SPEED_CHANGE), _LEAST_INTERVALS)
     before = counts[intervals - 1]
     for j in range(intervals):
         counts[j], before = 0.5 * (counts[j] + before) * widths[j], counts[j]

@@ -95,6 +95,9 @@ class Collocation(Struct):
     velocities: LaneMatrix
     divergence: float  # the integral of the Jacobian's trace
     expansion: float  # the most e-folds that the leading direction gains over any stretch
+    cuts: Indices  # the intervals at which the stretches of `solve_cyclic` start
+    carried: LaneMatrices
+    identity: LaneMatrix
     cyclic: Matrix
     reflected: Vector
     columns: Indices
@@ -115,6 +118,7 @@ class Collocation(Struct):
     refinement: float  # times as many intervals as the tolerance asks for
     counts: Vector  # how many intervals each one should become
     speeds: Vector
+    slowings: Vector
     old_widths: Vector
 
     anchor: int  # its label
@@ -166,6 +170,8 @@ def new_collocation(states: int, size: int, totals: int, parameters: int) -> Col
     rows, columns = STAGES * size, size + MOST_CONSTANTS + 1
     room = min(_MOST_BLOCKS, _CONDENSED_ITEMS // (rows * columns))
     intervals, width = room * LANES, padded(2 * size + columns)
+    identity = zeros(columns, padded(columns) // LANES, LANES)
+    np.fill_diagonal(identity.reshape(columns, -1), 1.0)
     return Collocation(
         field=_new_field(states, size, totals, parameters),
         floquet=Floquet(
@@ -186,6 +192,9 @@ def new_collocation(states: int, size: int, totals: int, parameters: int) -> Col
         condensed=zeros(room * rows, columns, LANES),
         transfers=zeros(room * size, columns, LANES),
         velocities=zeros(room, SAMPLES * size, LANES),
+        cuts=zeros(intervals + 1, dtype=np.int64),
+        carried=zeros(2, *identity.shape),
+        identity=identity,
         cyclic=zeros((intervals + 1) * size, width),
         reflected=zeros(width),
         columns=zeros(columns, dtype=np.int64),
@@ -198,5 +207,5 @@ def new_collocation(states: int, size: int, totals: int, parameters: int) -> Col
         thresholds=zeros(0),
         pool=zeros(_POOL_ITEMS, LANES),
         **{name: zeros(columns) for name in ("summary", "tangent", "origin", "normal")},
-        **{name: zeros(intervals) for name in ("counts", "speeds", "old_widths")},
+        **{name: zeros(intervals) for name in ("counts", "speeds", "slowings", "old_widths")},
     )

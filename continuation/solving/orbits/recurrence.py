@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterator
 from enum import Enum, auto
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from continuation import tolerances
 from continuation.compiler.jit import run_kernel
 from continuation.compiler.lanes import LANES
+from continuation.solving.compiled.explicit_run import STAGES, ExplicitRun, take_steps
 from continuation.solving.compiled.scaled_rates import DEEPEST, Scaling, scaled_rates
 from continuation.solving.conservation import on_totals
 from continuation.solving.orbits.samples import Samples
@@ -109,9 +109,8 @@ class Run:
             sign=sign,
             x=problem.at(problem.initial, problem.value),
         )
-        self._bounds = [
-            (-np.inf, _HIGHEST) if x else (-_RUNAWAY, _RUNAWAY) for x in self._logarithmic
-        ]
+        self._lowest = np.where(self._logarithmic, -np.inf, -_RUNAWAY)
+        self._highest = np.where(self._logarithmic, _HIGHEST, _RUNAWAY)
         self._first = np.where(self._logarithmic, 0.0, start / self._scale)
         lags = problem.delays.lengths(problem.values) if problem.delays else []
         self._history = History(self._first, lags) if lags else None
@@ -132,37 +131,52 @@ class Run:
         run_kernel(kernels.rates, past.ravel(), system.parameters, system.direction, rates)
         return rates[: len(u)] / np.where(self._logarithmic, past[0], self._scale)
 
-    def _rows(self, run: Iterator[Any]) -> Iterator[list[float]]:
+    def _stiff_rows(self, time: float, start: np.ndarray) -> Iterator[list[float]]:
         """Yield the time and the coordinates after each step, for as long as they are bounded."""
-        for solver in run:
+        bounds = [*zip(self._lowest.tolist(), self._highest.tolist(), strict=True)]
+        for solver in steps(
+            self._delayed_rates if self._history else self._rates,
+            start,
+            FOREVER,
+            "LSODA",
+            rtol=tolerances.RECURRENCE,
+            atol=tolerances.RECURRENCE,
+            max_step=self._history.shortest if self._history else np.inf,
+        ):
             if self._history:
                 self._history.remember(solver)
             u = solver.y.tolist()
-            is_bounded = all(low < x < high for x, (low, high) in zip(u, self._bounds, strict=True))
+            is_bounded = all(low < x < high for x, (low, high) in zip(u, bounds, strict=True))
             if not (is_bounded and solver.status == "running"):
                 return
-            yield [solver.t, *u]
+            yield [time + solver.t, *u]
+
+    def _stretches(self) -> Iterator[np.ndarray]:
+        """Yield ever longer stretches of the run's rows, until it ends or has had its steps."""
+        points, slopes = np.zeros((2, STAGES, len(self._first)))
+        points[0], count = self._first, _FIRST_STEPS
+        run = ExplicitRun(scaling=self._scaling, points=points, slopes=slopes, step=1.0)
+        stiff = self._stiff_rows(0.0, self._first) if self._history else None
+        while count <= _MOST_STEPS // 2:
+            rows = np.empty((count, 1 + len(self._first)))
+            filled = 0 if stiff else take_steps(run, rows, self._lowest, self._highest)
+            if filled < count:
+                stiff = stiff or self._stiff_rows(run.time, points[0])
+                with quietly():
+                    rest = [*islice(stiff, count - filled)]
+                if filled + len(rest) < count:
+                    return
+                rows[filled:] = rest
+            yield rows
+            count *= 2
 
     def fate(self, accepts: Callable[[Samples], bool]) -> Fate:
         """Integrate until the run settles or repeats, and return its fate.
 
         Each guess at an orbit is offered to `accepts`, until it says that the run ends there.
         """
-        run = steps(
-            self._delayed_rates if self._history else self._rates,
-            self._first,
-            FOREVER,
-            "LSODA",
-            rtol=tolerances.RECURRENCE,
-            atol=tolerances.RECURRENCE,
-            max_step=self._history.shortest if self._history else np.inf,
-        )
-        count, widths = _FIRST_STEPS, [np.inf]
-        while count <= _MOST_STEPS // 2:
-            with quietly():
-                rows = np.array([*islice(self._rows(run), count)])
-            if len(rows) < count:
-                return Fate.SETTLED
+        widths, rows = [np.inf], np.empty(0)
+        for rows in self._stretches():
             time, u = rows[:, 0], rows[:, 1:]
             is_dying = self._logarithmic & (u.max(axis=0) < -_DYING) & (u[-1] < u[0] - 1.0)
             widths.append(np.ptp(u[len(u) // 2 :, ~is_dying], axis=0).max(initial=0.0))
@@ -170,7 +184,8 @@ class Run:
                 return Fate.SETTLED
             if np.diff(time).all() and any(map(accepts, self._guesses(time, u, is_dying))):
                 return Fate.PERIODIC
-            count *= 2
+        if 2 * len(rows) <= _MOST_STEPS // 2:
+            return Fate.SETTLED
         early, late = u[: len(u) // 4], u[-len(u) // 4 :]
         drifts = (early.max(axis=0) < late.min(axis=0)) | (late.max(axis=0) < early.min(axis=0))
         fades = widths[-1] < 0.9 * widths[-2] < 0.85 * widths[-3]
@@ -183,17 +198,18 @@ class Run:
         """Yield guesses from the last peak of the liveliest state back to earlier peaks at that
         place.
         """
-        from scipy.interpolate import CubicSpline
+        from scipy.interpolate import CubicSpline, PPoly
 
         alive = np.flatnonzero(~is_dying)
         sizes = np.ptp(u[len(u) // 2 :], axis=0)
         course, lively = CubicSpline(time, u), alive[sizes[alive].argmax()]
-        slope = CubicSpline(time, u[:, lively]).derivative()
+        slope = PPoly.construct_fast(course.c[..., lively], time).derivative()
         turns = slope.roots(extrapolate=False)
         peaks = turns[slope(turns, 1) < 0.0][::-1][: _MOST_LOOPS + 1]
         units, best = np.maximum(sizes, 1e-2 * sizes[lively])[alive], _RETURN
-        for earlier in peaks[1:]:
-            miss = (np.abs(course(peaks[0]) - course(earlier))[alive] / units).max()
+        places = course(peaks)[:, alive]
+        misses = (np.abs(places[1:] - places[:1]) / units).max(axis=1)
+        for earlier, miss in zip(peaks[1:], misses, strict=True):
             if miss < best:
                 best = 0.2 * miss
                 times = np.array([earlier, *time[(time > earlier) & (time < peaks[0])], peaks[0]])
