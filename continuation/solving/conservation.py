@@ -12,6 +12,7 @@ from continuation.equations.vector_field import VectorField
 from continuation.errors import InputError, abridged
 from continuation.solving.problem import Problem
 from continuation.structure.invariants.totals import conserved
+from continuation.structure.reduction import as_written
 
 _TOTALS_NOTED = 4
 
@@ -116,7 +117,8 @@ def hold_totals(problem: Problem, coefficients: np.ndarray) -> None:
 
 def hold_before_infection(problem: Problem, coefficients: np.ndarray) -> None:
     """Hold totals that infection changes, at what they were before the first cases."""
-    before = problem.reduction.before_infection(problem.initial[:-1].tolist())
+    written = [*as_written(problem.model).initial.values()]
+    before = problem.reduction.before_infection(problem.initial[:-1].tolist(), written)
     problem.fix_totals(coefficients, np.array([*before, problem.value]))
 
 
@@ -128,15 +130,16 @@ def on_totals(problem: Problem, x: np.ndarray) -> np.ndarray:
 
 
 def continuum_text(problem: Problem, totals: Totals) -> str:
-    if totals.is_outbreak:
-        return (
-            "Nothing refills the susceptible, so this is one outbreak, and the equilibria form a "
-            "continuum without infection. R0 is taken at the initial values, with those whom "
-            "infection has moved returned to where they came from."
-        )
     kept = abridged([total_text(problem, row) for row in totals.without_infection], " and ")
+    cause = (
+        "Nothing refills the susceptible, so this is one outbreak, and the equilibria form a "
+        "continuum without infection."
+        if totals.is_outbreak
+        else f"Without infection, {kept} can rest at any value, but infection changes that value, "
+        "so the equilibria form a continuum."
+    )
+    returns = problem.reduction.returns([*as_written(problem.model).initial.values()])
     return (
-        f"Without infection, {kept} can rest at any value, but infection changes that value, so "
-        "the equilibria form a continuum. R0 is taken at the initial values, with those whom "
-        "infection has moved returned to where they came from."
+        f"{cause} R0 is taken at the initial values, with those whom infection has moved returned "
+        "to where they came from." + f" That adds {abridged(returns, '; ')}." * bool(returns)
     )

@@ -1,5 +1,6 @@
 """One outbreak: infection that can only spread where nothing refills the susceptible."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -62,8 +63,35 @@ class Outbreak:
 
     @cached_property
     def origins(self) -> dict[int, list[int]]:
-        """For each state that only infection fills, the susceptible states that it draws on."""
-        return {i: self._populations.origins(i) for i in sorted(self._populations.once_infected)}
+        """For each state that only infection fills, the susceptible states that it draws on.
+
+        Immune cells that only multiply were there before, and are left out.
+        """
+        populations = self._populations
+        return {
+            i: populations.origins(i)
+            for i in sorted(populations.once_infected)
+            if i in populations.infected or not all(i in t.needs for t in populations.inflows[i])
+        }
+
+    def most_susceptible(self, initial: Sequence[float], values: Sequence[float]) -> frozenset[int]:
+        """The states that only recovery fills, but whose first members catch it most easily.
+
+        Beside the vaccinated, S has the very equation that the partly immune have beside S.
+        """
+        populations = self._populations
+        again = (populations.susceptible & populations.once_infected) - populations.infected
+
+        def risk(state: int) -> float:
+            terms = [f.term for f in populations.infections.contacts if f.source == state]
+            return graph.evaluate([sum_of(terms)], [1.0] * len(initial), values)[0]
+
+        return frozenset(
+            i
+            for i in again
+            if initial[i] and i in self.closed
+            if risk(i) > max(map(risk, populations.origins(i)), default=math.inf)
+        )
 
     def before(self, initial: Sequence[float]) -> list[float]:
         """The initial values with everyone whom infection has moved put back."""

@@ -10,9 +10,15 @@ from continuation.structure.terms import Term
 
 
 class Populations:
-    """`of[state]` is the population that holds a state: hosts, vectors, or a pathogen alone."""
+    """`of[state]` is the population that holds a state: hosts, vectors, or a pathogen alone.
 
-    def __init__(self, flows: Flows, totals: Iterable[frozenset[int]]) -> None:
+    The states `naive` hold hosts who were never infected, even if only recovery fills them.
+    """
+
+    def __init__(
+        self, flows: Flows, totals: Iterable[frozenset[int]], naive: frozenset[int] = frozenset()
+    ) -> None:
+        self._naive = naive
         self.flows, self.infected, self.infections = flows, flows.infected, Infections(flows)
         self.size = len(flows.equations)
         moves = [*flows.transfers, *self.infections.contacts]
@@ -65,7 +71,7 @@ class Populations:
         if not (met or self.infections.pools):
             # Where infection only passes to the young, the uninfected keep themselves going too.
             firsts.append(frozenset(filter(self._has_births, left - self.infected)))
-        return self._unreached(left.difference(*firsts))
+        return self._unreached(left.difference(self._naive, *firsts))
 
     def _has_births(self, state: int) -> bool:
         unmatched = (t for t in self.inflows[state] if (state, t) not in self.flows.matched)

@@ -43,6 +43,7 @@ class Reading:
         listed: tuple[int, ...],
         settled: frozenset[tuple[Node, Node]],
         negative: frozenset[Node],
+        naive: frozenset[int] = frozenset(),
     ) -> None:
         self.vector_field, self.listed, self._negative = vector_field, listed, negative
         self.whole = read(vector_field, listed, frozenset(), negative) if settled else self
@@ -59,7 +60,7 @@ class Reading:
         flows = Flows(
             self.expansion.equations, frozenset(listed), self.counters, self.expansion.subtracted
         )
-        self.populations = Populations(flows, self.expansion.totals)
+        self.populations = Populations(flows, self.expansion.totals, naive)
 
     @cached_property
     def outbreak(self) -> Outbreak:

@@ -233,13 +233,24 @@ class Reduction:
                 state[i] *= factor
         return [state[i] for i in self.kept]
 
-    def before_infection(self, start: Sequence[float]) -> list[float]:
-        """The rewritten model's states, with everyone whom infection has moved put back."""
+    def before_infection(self, start: Sequence[float], written: Sequence[float]) -> list[float]:
+        """The rewritten model's states, with everyone whom infection has moved put back.
+
+        The dead, whom it leaves out, are in the `written` model's initial values.
+        """
         given = dict(zip(self.kept, start, strict=True))
-        before = self.reading.outbreak.before(
-            [given.get(i, 0.0) for i in range(len(self.reading.rates))]
-        )
+        dead = [0.0] * len(written) if self.shares or self.reading.is_outbreak else written
+        before = self.reading.outbreak.before([given.get(i, x) for i, x in enumerate(dead)])
         return [before[i] for i in self.kept]
+
+    def returns(self, written: Sequence[float]) -> list[str]:
+        """Say which of these initial values `before_infection` adds to others, if it matters."""
+        names = list(self.reading.vector_field.states)
+        return [
+            f"{names[i]} = {written[i]:.6g} to {abridged([names[k] for k in origins], ' and ')}"
+            for i, origins in self.reading.outbreak.origins.items()
+            if origins and written[i] > _ROUGHLY * sum(written[k] for k in origins)
+        ]
 
 
 _reduction = lru_cache(maxsize=64)(Reduction)
@@ -303,7 +314,10 @@ def reading_of(model: Model, free: Sequence[str] = ()) -> Reading:
             off[node] = graph.constant(graph.evaluate([node], [], list(values.values()))[0])
     listed = tuple(map(vector_field.states.__getitem__, model.infected))
     negative = negative_logarithms(vector_field.rates, list(values.values()))
-    return read(vector_field, listed, frozenset(off.items()), negative)
+    settled, initial = frozenset(off.items()), [*model.initial.values()]
+    reading = read(vector_field, listed, settled, negative)
+    naive = reading.outbreak.most_susceptible(initial, [*values.values()])
+    return read(vector_field, listed, settled, negative, naive) if naive else reading
 
 
 @lru_cache(maxsize=64)

@@ -138,6 +138,33 @@ def test_the_first_cases_count_as_susceptible_where_infection_changes_the_total(
     assert ct.r0(model).r0 == close(3)
 
 
+@pytest.mark.parametrize(("share", "r0"), [(0.25, 2.5), (0.0, 2.0)])
+def test_the_susceptible_stay_beside_the_vaccinated_though_only_waning_fills_them(share, r0):
+    equations = {"S": "w*R - beta*S*I", "V": "-e*beta*V*I", "R": "gamma*I - w*R"}
+    equations["I"] = "beta*(S + e*V)*I - gamma*I"
+    values = {"beta": 0.01, "gamma": 0.25, "w": 0.1, "e": share}
+    assert ct.r0(epidemic(equations, values, initial={"S": 50, "V": 50})).r0 == close(r0)
+
+
+def test_the_partly_immune_are_returned_to_the_susceptible_with_a_note():
+    equations = {"S": "-beta*S*I", "I": "beta*(S + R/4)*I - gamma*I", "R": "gamma*I - beta*R*I/4"}
+    result = ct.r0(epidemic(equations, {"beta": 0.01, "gamma": 0.25}, initial={"S": 50, "R": 50}))
+    assert result.r0 == close(4)
+    assert "That adds R = 50 to S." in " ".join(result.notes)
+
+
+def test_the_dead_are_returned_with_waning_as_without():
+    equations = {"S": "w*R - beta*S*I", "I": "beta*S*I - 2*a*I", "R": "a*I - w*R", "D": "a*I"}
+    values, initial = {"beta": 0.01, "a": 0.125, "w": 0.1}, {"S": 70, "I": 10, "D": 20}
+    assert ct.r0(epidemic(equations, values, initial=initial)).r0 == close(4)
+
+
+def test_immune_cells_that_only_multiply_keep_their_initial_number():
+    equations = {"S": "-beta*S*I", "I": "beta*S*I - I - k*X*I", "X": "r*I*X"}
+    values = {"beta": 0.06, "k": 0.1, "r": 0.01}
+    assert ct.r0(epidemic(equations, values, initial={"S": 100, "X": 10})).r0 == close(3)
+
+
 def test_sir_without_births_gets_r0_and_an_explanation():
     equations = {"S": "-beta*S*I", "I": "beta*S*I - gamma*I", "R": "gamma*I"}
     model = epidemic(equations, {"beta": 1e-3, "gamma": 0.25}, initial={"S": 700, "I": 1, "R": 299})
