@@ -92,7 +92,8 @@ def sorted_out(dropped: Files, open_files: Files) -> dict[str, Any]:
             raise InputError(f"{' and '.join(tables)} are all tables of values; drop one of them")
         if texts:
             # The script that calls a function has the values that the function's own file lacks.
-            main = min(texts, key=lambda name: _lack(name, texts[name], folder))
+            callers_first = sorted(texts, key=lambda name: not _names_another(name, texts))
+            main = min(callers_first, key=lambda name: _lack(name, texts[name], folder))
             if _lack(main, texts[main], folder)[0]:
                 if format_of(main, texts[main]) in PRINTED:
                     _require_rates(main, texts[main])
@@ -107,6 +108,11 @@ def sorted_out(dropped: Files, open_files: Files) -> dict[str, Any]:
                 raise InputError(f"{name} is no table of parameters and their values")
             taken["table"] = {"table": dropped[name], "table_name": name}
     return taken
+
+
+def _names_another(name: str, texts: dict[str, str]) -> bool:
+    stems = (re.escape(Path(each).stem) for each in texts if each != name)
+    return any(re.search(rf"\b{stem}\b", texts[name]) for stem in stems)
 
 
 def _require_rates(name: str, text: str) -> None:

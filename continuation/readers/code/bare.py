@@ -21,6 +21,7 @@ from continuation.readers.code.values import (
     LimitError,
     Scope,
     Solve,
+    Unknown,
     Value,
     objects,
 )
@@ -57,7 +58,53 @@ def find_bare(run: Evaluator, body: s.Body) -> list[CodedSystem]:
             elif system := next(_other_forms(run, closure), None):
                 others.append(system)
         others = others or [*_one_for_each_state(run, closures)]
-    return named or others
+    return [_unless_called_otherwise(run, each, body) for each in named or others]
+
+
+def _unless_called_otherwise(run: Evaluator, system: CodedSystem, body: s.Body) -> CodedSystem:
+    """The file's calls are not followed, so they must hand on just what the function names."""
+    functions = {each.name: each for each in s.walk(body) if isinstance(each, s.Function)}
+    own = getattr(system.function, "name", "")
+    names = {own} if own else {*filter(_ONE_DERIVATIVE.fullmatch, functions)}
+    loops = [each for each in s.walk(body) if isinstance(each, s.Loop)]
+    changing, held = {name for each in loops for name in s.assigned(each.body)}, s.assigned(body)
+    assert isinstance(system.rates, Rates)
+    used = {run.ledger.quantities[each].name for each in run.ledger.reached(system.rates.nodes)}
+    states = {each.lower() for each in system.rates.states}
+
+    def is_plain(name: str, value: s.Syntax | None) -> bool:
+        if isinstance(value, s.Operation) and value.op in ("mul", "div", "*", "/"):
+            return bool(TIME_NAMES.fullmatch(name))
+        if name.lower() in states or TIME_NAMES.fullmatch(name) or name not in held:
+            return True
+        return name not in used or (getattr(value, "name", "") == name and name not in changing)
+
+    for node in s.walk(body):
+        if (name := _called(_subtracted(node))) in names:
+            why = f"line {node.line}: {quoted(name)} is subtracted, so it gives no derivative"
+            return replace(system, rates=Unknown(why))
+        if isinstance(node, s.Call) and (name := _called(node)) in names & functions.keys():
+            formals = [e.name for e in functions[name].parameters if e.name not in ("self", "cls")]
+            pairs = zip(formals, node.arguments, strict=False)
+            for formal, argument in ((each.name or formal, each) for formal, each in pairs):
+                if not is_plain(formal, argument.value):
+                    why = (
+                        f"line {node.line}: what this call hands to {quoted(name)} as "
+                        f"{quoted(formal)} is not followed; add the call of a solver"
+                    )
+                    return replace(system, rates=Unknown(why))
+    return system
+
+
+def _called(node: s.Syntax | None) -> str:
+    return getattr(node.target, "name", "") if isinstance(node, s.Call) else ""
+
+
+def _subtracted(node: s.Syntax) -> s.Syntax | None:
+    match node:
+        case s.Operation(op="sub") | s.Operation(operands=(s.Literal(value="sub"), *_)):
+            return node.operands[-1]
+    return None
 
 
 def _may_be_rates(run: Evaluator, function: s.Function) -> bool:
@@ -117,7 +164,7 @@ def _other_forms(run: Evaluator, closure: Closure) -> Iterator[CodedSystem]:
         states = [each.name for each in others[:count]]
         header = (time, s.Argument(line, _STATES, None), *others[count:])
         rates = _rates(run, closure, header, states)
-        if rates and _are_in_order(rates, states) and _are_rates(run, rates.nodes):
+        if rates and _are_in_order(rates, states) and _are_rates(run, rates.nodes, rates.labels):
             yield _system(run, closure, rates, f"{taken} {abridged(rates.states)}.")
 
 
@@ -128,8 +175,11 @@ def _are_in_order(rates: Rates, states: Sequence[str]) -> bool:
     return len(rates.nodes) == len(states) and all(len(each) <= 2 for each in states)
 
 
-def _are_rates(run: Evaluator, nodes: list[Node]) -> bool:
-    """States meet in them, and one is negative where its state is alone, unlike a map's values."""
+def _are_rates(run: Evaluator, nodes: list[Node], labels: Sequence[str] = ()) -> bool:
+    """States meet in them, and one is negative where its state is alone, unlike a map's values.
+
+    If `labels` are lacking, no other may be, as it would be if they were in another order.
+    """
     resolved = [*map(run.ledger.resolved, nodes)]
     parts = graph.ordered(resolved)
     if not any(e.op in ("mul", "div") and all(arg.has_state for arg in e.args) for e in parts):
@@ -140,7 +190,10 @@ def _are_rates(run: Evaluator, nodes: list[Node]) -> bool:
         return False
     count = len(rates)
     alone = ([1.0 if k == own else _SMALL**4 for k in range(count)] for own in range(count))
-    return any(graph.evaluate([e], x, [])[0] < 0 for e, x in zip(rates, alone, strict=True))
+    rows = [graph.evaluate(rates, x, []) for x in alone]
+    others = (x for own, row in enumerate(rows) for k, x in enumerate(row) if k != own)
+    is_ordered = all(labels) or not any(x < -(_SMALL**3) for x in others)
+    return is_ordered and any(row[own] < 0 for own, row in enumerate(rows))
 
 
 def _one_for_each_state(run: Evaluator, closures: Sequence[Closure]) -> Iterator[CodedSystem]:

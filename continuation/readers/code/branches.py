@@ -61,6 +61,8 @@ def stepwise(run: Machine, op: str, *args: Node) -> Node:
             return args[0]
         why = _ON_A_STATE if op in ("and", "or", "not") else f"`{op}` is applied to a state"
         return ledger.add(Quantity("", problem=f"{run.place}: {why}", test=(op, ZERO, ZERO)))
+    if op in ("mod", "rem", "==", "!=") and ledger.counts_turns(*args):
+        raise Unreadable("the loop picks out single turns by its counter, which is no rate in time")
     return in_time(op, args)
 
 

@@ -1,19 +1,34 @@
 """The scripts of a project that solve a file's model, and so have the values that it lacks."""
 
+import re
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from continuation.errors import InputError, abridged, quoted
+from continuation.readers import fields
 from continuation.readers.code.evaluator import Evaluator
 from continuation.readers.code.language import Language
 from continuation.readers.code.script import Found, lacking, read_script
 from continuation.readers.code.settings import Settings
+from continuation.readers.code.stated import fits
 from continuation.readers.code.syntax import Body, Function, Syntax
 from continuation.readers.code.systems import CodedSystem
+from continuation.readers.maths.notation.names import matching
 from continuation.readers.reading import Reading, Request
 
 _MOST_CALLERS = 8
+_OF_TESTS = re.compile(r"(?i)(^|/)(tests?|testthat)/|(^|/)test[_-]|_test\.")
+
+
+def _numbers(parameters: Mapping[str, object]) -> dict[str, object]:
+    """Return each value as a text of twelve digits, where it is a number."""
+    values = {name: getattr(each, "value", each) for name, each in parameters.items()}
+    for name, value in values.items():
+        with suppress(InputError):
+            values[name] = f"{fields.number(value):.12g}"
+    return values
 
 
 @dataclass(frozen=True)
@@ -46,6 +61,9 @@ class Callers:
         readings, neighbours = {}, self._run.neighbours
         for file in self._files if len(self._files) <= _MOST_CALLERS else ():
             if (path := neighbours.path(file)) and (body := neighbours.parsed(file)):
+                # A test has made-up values, and a fit has first guesses.
+                if _OF_TESTS.search(file) or fits(body):
+                    continue
                 request = replace(self.request, system=None, folder=path.parent)
                 with suppress(InputError):
                     found = read_script(self.language, body, request, partial(self._is_ours, line))
@@ -77,12 +95,18 @@ class Callers:
         note = f"The missing values may be in {abridged(self._files)}: give that file instead."
         return replace(reading, notes=[*reading.notes, *[note] * bool(self._files)])
 
+    def _values(self, reading: Reading) -> dict[str, object]:
+        own = reading.description.parameters
+        given = {matching(name, own): value for name, value in self.request.values.items()}
+        return _numbers({name: given.get(name, value) for name, value in own.items()})
+
     def _started(self, reading: Reading, line: int) -> Reading:
-        """Return it with its callers' initial values."""
+        """Return it with its callers' initial values, which suit only the values that they use."""
         states = [*(reading.description.equations or ())]
         starts = {
             (*(each.description.initial or {}).values(),): file
             for file, each in self._readings(line).items()
+            if self._values(reading).items() <= _numbers(each.description.parameters).items()
         }
         if len(starts) != 1 or len(values := next(iter(starts))) != len(states):
             return reading

@@ -95,7 +95,7 @@ class Evaluator(Control):
         self.loads: list[tuple[str, str, int]] = []
         # Each function that is handed to one that is not read, with that one's name and place.
         self.receivers: dict[s.Function, tuple[str, str]] = {}
-        # How to solve each of odin's models that the script has made and not yet run.
+        # How to solve each of odin's or simecol's models that the script has made and not yet run.
         self.unsolved: dict[int, Callable[[Evaluator], Value]] = {}
         # What is being indexed, by which index of how many: MATLAB's `end` asks.
         self.indexed: list[tuple[Value, int, int]] = []

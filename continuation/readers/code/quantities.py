@@ -29,6 +29,8 @@ class Quantity:
     is_spent: bool = False
     # The same outside the rates, where that may have no bearing on the model.
     has_decided: bool = False
+    # An initial value is worked out from it.
+    sets_start: bool = False
     # For a comparison with a state: the operator and its two sides.
     test: tuple[str, Node, Node] | None = None
     # Its value is right only if these unknown values are single numbers.
@@ -111,6 +113,9 @@ class Ledger:
     def varies(self, node: Node) -> bool:
         resolved = self.resolved(node)
         return resolved.has_state or TIME in graph.ordered([resolved])
+
+    def counts_turns(self, *nodes: Node) -> bool:
+        return any(self.quantities[each].counts_turns for each in self.reached([*nodes]))
 
     def is_missing(self, node: Node) -> bool:
         """Whether it is a fixed number that the file does not give."""

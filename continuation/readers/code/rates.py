@@ -137,6 +137,8 @@ def _sized(run: Evaluator, solve: Solve) -> Rates | Unknown:
 
 def with_initial(run: Evaluator, rates: Rates, start: Sequence[Node | None]) -> Rates:
     sure = {k: each for k, each in enumerate(start) if each and not run.ledger.is_presumed(each)}
+    for leaf in run.ledger.reached([*sure.values()]):
+        run.ledger.quantities[leaf].sets_start = True
     values = {k: run.ledger.at_defaults(each) for k, each in sure.items()}
     initial = {k: each.value for k, each in values.items() if each.op == "constant"}
     return replace(rates, initial=initial)

@@ -15,10 +15,12 @@ def _deciding(ledger: Ledger, origins: Mapping[str, Node]) -> dict[str, Node]:
 
 
 def edits_of(ledger: Ledger, origins: Mapping[str, Node]) -> dict[tuple[str, Node], Node]:
-    """Return the assignments that must change, as the script decides something by their value."""
+    """Return the assignments that must change, as they decide something or give initial values."""
+    quantities = ((name, leaf, ledger.quantities[leaf]) for name, leaf in origins.items())
+    starting = {name: leaf for name, leaf, each in quantities if each.sets_start and each.body}
     return {
         (ledger.quantities[leaf].name, ledger.resolved(leaf)): value
-        for name, leaf in _deciding(ledger, origins).items()
+        for name, leaf in (_deciding(ledger, origins) | starting).items()
         if (value := ledger.settings.number(name)) and value is not ledger.resolved(leaf)
     }
 

@@ -21,6 +21,13 @@ from continuation.readers.reading import MISSING, Reading, Request
 _FITS = re.compile(
     r"(?i)optim|minimi[sz]e|fit|^fmin|^nl[sm]|^mle|mcmc|least_?sq|^lsq|^ga$|anneal|prior|calibrat"
 )
+# Under a name with one of these words, the numbers only have to do with the parameters.
+_ABOUT_VALUES = re.compile(
+    r"(max|min)(imum|ima)?|lo|hi|low(er)?|high(er)?|up(per)?|[lu]b|bounds?|lim(it)?s?|ranges?|sds?"
+    r"|std(ev)?|se|var(iance)?s?|err(or)?s?|uncertaint\w+|tol\w*|steps?|mult\w*|factors?|scal\w+"
+    r"|log\w*|ln|durations?|days|periods?|weights?|lwds?|ltys?|cols?|colou?rs?|widths?|sizes?"
+    r"|order|ind(ex|ices)|idx|train\w*|agents?|plot\w*|draw\w*"
+)
 _STARTS = ("{}_init", "init_{}", "initial_{}", "{}_0", "{}0", "{}")
 
 Entries = list[tuple[str, s.Syntax]]
@@ -32,6 +39,12 @@ class _Place:
 
     line: int
     values: Mapping[str, float | None]
+    entries: Entries
+
+
+def fits(body: s.Body) -> bool:
+    calls = (each.target for each in s.walk(body) if isinstance(each, s.Call))
+    return any(_FITS.search(getattr(each, "name", "")) for each in calls)
 
 
 def with_stated_values(
@@ -40,8 +53,7 @@ def with_stated_values(
     """Fill in what is missing for no known reason, if all places that state it agree."""
     model, given = reading.description, request.values
     wanted = {n for n, v in model.parameters.items() if v == MISSING and not reading.reasons.get(n)}
-    calls = (each.target for each in s.walk(body) if isinstance(each, s.Call))
-    if any(_FITS.search(getattr(each, "name", "")) for each in calls):
+    if fits(body):
         return reading
     states = [*(model.equations or ())]
     has_start = model.initial or any(name.endswith("(0)") for name in given)
@@ -52,6 +64,11 @@ def with_stated_values(
         if len(names.intersection(name for name, _ in entries)) > 1
     ]
     values, lines = _agreed(places, wanted - {*given}, model.parameters)
+    seen = {syntax for each in places for _, syntax in each.entries}
+    others = [(n, syntax) for n, syntax in _changes(body) if n in values and syntax not in seen]
+    for entry in others:
+        if _worked_out(language, 0, [entry], given).values.items() - values.items():
+            return reading
     initial, start_lines = ({}, []) if has_start else _start(places, states, model.parameters)
     if not (values or initial):
         return reading
@@ -121,7 +138,9 @@ def _start(
 def _groups(body: s.Body) -> Iterator[tuple[int, Entries]]:
     """Return each block of assignments, list of arguments and record, with its line."""
     blocks = [(1, _assigned(body))]
-    for node in s.walk(body):
+    named = (each for each in s.walk(body) if isinstance(each, s.Assign))
+    aside = {part for each in named if _is_about_values(each) for part in s.walk((each.value,))}
+    for node in (each for each in s.walk(body) if each not in aside):
         match node:
             case s.Function():
                 blocks.append((node.line, [*_named(node.parameters), *_assigned(node.body)]))
@@ -136,6 +155,20 @@ def _groups(body: s.Body) -> Iterator[tuple[int, Entries]]:
             case s.Compound() | s.Loop() | s.Try():
                 blocks.append((node.line, _assigned(node.body)))
     return ((entries[0][1].line or line, entries) for line, entries in blocks if entries)
+
+
+def _is_about_values(node: s.Assign) -> bool:
+    name = getattr(node.target, "name", "")
+    words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name)
+    return any(_ABOUT_VALUES.fullmatch(each.lower()) for each in words)
+
+
+def _changes(body: s.Body) -> Iterator[tuple[str, s.Syntax]]:
+    """Yield all that sets a name, a field or a key."""
+    for node in s.walk(body):
+        yield from _assigned((node,))
+        if isinstance(node, s.Call) and getattr(node.target, "name", "") in ("update", "replace"):
+            yield from _named(node.arguments)
 
 
 def _named(arguments: Sequence[s.Argument]) -> Entries:
@@ -191,4 +224,4 @@ def _worked_out(
         run.set(name, number if is_number else run.missing(name))
         stated = number.value if number and is_number else None
         values[name] = stated if values.get(name, stated) == stated else None
-    return _Place(line, values)
+    return _Place(line, values, entries)

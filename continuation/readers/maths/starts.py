@@ -37,10 +37,12 @@ def initial_clauses(
 
 
 def _whole_states(system: System, clauses: list[Clause]) -> list[Clause]:
-    """Return those of the lines that give every state a number, as `S = 99, I = 1, R = 0` does."""
+    """Return those of the lines that give every state a number, as `Start with S = 99, I = 1`."""
     own = [e for e in clauses if e.kind == "definition" and e.is_number and e.name in system.rates]
     counts = Counter(line for line, _ in {(each.line, each.name) for each in own})
-    return [replace(e, kind="initial") for e in own if counts[e.line] == len(system.rates)]
+    lines = {e.line for e in own if e.sentence.is_of_the_start}
+    whole = (e for e in own if e.line in lines and counts[e.line] == len(system.rates))
+    return [replace(each, kind="initial") for each in whole]
 
 
 def _start_a_run(clauses: list[Clause], system: System) -> bool:

@@ -156,9 +156,123 @@ def test_a_listing_needs_no_label(write, shown):
     "text",
     [
         f"We start from $S(0) = 7$ and $I(0) = 1$.\n\n{PRINTED}",
-        f"{PRINTED}\n\nThe setting is $S = 7$, $I = 1$.",
+        f"{PRINTED}\n\nInitially $S = 7$, $I = 1$.",
         f"{PRINTED}\n\nWe start from $S(0) = 16\\beta - 1$ and $I(0) = 1$.",
     ],
 )
 def test_printed_initial_values_are_found(write, text):
     assert ct.load_model(write("m.md", text), values=VALUES).initial == {"S": 7, "I": 1}
+
+
+def test_another_printed_state_is_no_initial_value(write):
+    text = f"{PRINTED}\n\nThe peak is at $S = 7$, $I = 1$."
+    assert not any(ct.load_model(write("m.md", text), values=VALUES).initial.values())
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "parms(m)['beta'] <- 0.5\ninit(m) <- c(S = 7, I = 1)\nplot(sim(m))",
+        "m@parms['beta'] <- 0.5\nm@init['S'] <- 7\nm <- sim(m)",
+        "parms(m) <- c(beta = 0.5, gamma = 0.25)\ninit(m)['S'] <- 7",
+    ],
+)
+def test_a_model_of_simecol_is_read_as_it_is_solved(write, change):
+    made = "m <- odeModel(main = sir, parms = c(beta = 9, gamma = 0.25), init = c(S = 9, I = 1))\n"
+    model = ct.load_model(write("m.R", R + made + change))
+    assert (rates_at(model, (2, 3)), model.initial) == (RATES, {"S": 7, "I": 1})
+    with pytest.raises(ct.InputError, match="what `sim` solves is not known"):
+        ct.load_model(write("m.R", R + made + "m <- tuned(m)\nsim(m)"))
+
+
+@pytest.mark.parametrize(
+    "rest",
+    [
+        "q = {'beta': 0.5, 'gamma': 4}\nq['gamma'] = 1/q['gamma']",
+        "q = {'beta': 0.1, 'gamma': 0.25}\nq.update(beta=0.5)",
+        "MAX_VALUES = {'beta': 2.0, 'gamma': 0.5}",
+        "paramSd = dict(beta=0.05, gamma=0.01)",
+        "def train_agent(env, gamma=0.99, beta=0.01):\n    pass",
+    ],
+)
+def test_numbers_that_are_changed_or_are_no_values_are_not_taken(write, rest):
+    with pytest.raises(ct.InputError, match="no value for `beta`"):
+        ct.load_model(write("m.py", PYTHON + rest))
+
+
+@pytest.mark.parametrize(
+    ("name", "rest"), [("test_sir.py", ""), ("run.py", "minimize(loss, [1, 1])")]
+)
+def test_neither_a_test_nor_a_fit_gives_values(write, name, rest):
+    write(".git", "")
+    call = "solve_ivp(sir, [0, 1], [7, 1], args=(SimpleNamespace(beta=1, gamma=1),))"
+    imports = "from m import sir\nfrom scipy.integrate import solve_ivp"
+    imports += "\nfrom types import SimpleNamespace"
+    write(name, f"{imports}\n{call}\n{rest}")
+    with pytest.raises(ct.InputError, match="no value for `beta`"):
+        ct.load_model(write("m.py", PYTHON))
+    write("main.py", f"{imports}\n{call.replace('=1', '=2')}")
+    assert ct.load_model(write("m.py", PYTHON)).parameters == {"beta": 2, "gamma": 2}
+
+
+@pytest.mark.parametrize(("beta", "start"), [(0.5, [7, 1]), (0.0625, [0, 0])])
+def test_a_callers_initial_values_go_only_with_its_parameters(write, beta, start):
+    write(".git", "")
+    write("main.m", f"ode45(@(t, y) sir(t, y, {beta}, 0.25), [0 1], [7 1]);")
+    assert [*ct.load_model(write("sir.m", MATLAB), values=VALUES).initial.values()] == start
+
+
+def test_initial_values_follow_a_given_value(write):
+    code = R.replace("S*I", "S*I/N") + "N <- 8\node(c(S = N - 1, I = 1), 0:9, sir, NULL)"
+    model = ct.load_model(write("m.R", code), values={**VALUES, "N": 50}, infected=["I"])
+    assert (model.initial, ct.r0(model).r0) == ({"S": 49, "I": 1}, pytest.approx(2))
+
+
+@pytest.mark.parametrize(
+    ("step", "message"),
+    [
+        ("S + dS(S, I, beta/8)", "hands to `dS` as `beta`"),
+        ("S + 8*dS(S/8, I, beta)", "hands to `dS` as `S`"),
+        ("S + dS(S, I, gamma)", "hands to `dS` as `beta`"),
+        ("S - dS(S, I, beta)", "`dS` is subtracted"),
+    ],
+)
+def test_a_call_that_is_not_followed_must_hand_on_the_same_names(write, step, message):
+    code = """beta, gamma, S, I = 0.5, 0.25, 7, 1
+def dS(S, I, beta): return -beta*S*I
+def dI(S, I, beta): return beta*S*I - gamma*I
+for day in range(9):
+    S, I = {}, I + dI(S, I, beta)
+"""
+    assert (
+        rates_at(ct.load_model(write("m.py", code.format("S + dS(S, I, beta)"))), (2, 3)) == RATES
+    )
+    with pytest.raises(ct.InputError, match=message):
+        ct.load_model(write("m.py", code.format(step)))
+
+
+def test_unnamed_results_in_another_order_than_the_arguments_are_refused(write):
+    code = "def sir(t, I, S, b=0.5, g=0.25):\n    return -b*S*I, b*S*I - g*I"
+    with pytest.raises(ct.InputError):
+        ct.load_model(write("m.py", code))
+
+
+@pytest.mark.parametrize(
+    ("between", "beta"),
+    [
+        ("Double it:\n```\nbeta = 0.5\n```", 0.5),
+        ("Double it:\n\n    beta = 0.5\n", 0.5),
+        ("Output:\n```\nbeta = 0.5\n```", 0.25),
+        ("\n    beta = 0.5\n", 0.25),
+    ],
+)
+def test_bare_values_in_a_page_are_code_unless_they_are_output(write, between, beta):
+    first, last = f"{R}beta <- 0.25; gamma <- 0.25", "ode(c(S = 7, I = 1), 0:9, sir, NULL)"
+    page = f"```r\n{first}\n```\n{between}\n```r\n{last}\n```\n"
+    assert ct.load_model(write("m.md", page)).parameters["beta"] == beta
+
+
+def test_the_values_of_a_listing_with_another_incidence_are_not_the_texts(write):
+    code = R.replace("S*I", "S*I/N") + "p <- c(beta = 0.5, gamma = 0.25, N = 8)"
+    with pytest.raises(ct.InputError, match="no value for `beta`"):
+        ct.load_model(write("m.md", f"{PRINTED}\n\n```r\n{code}\n```\n"))

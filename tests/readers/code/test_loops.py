@@ -167,9 +167,10 @@ def test_a_counter_in_a_wave_keeps_its_period(load):
     assert [rates_at(model.at_time(t), (1,))[0] for t in (0, 1)] == pytest.approx([-3, -1])
 
 
-def test_a_counter_that_would_vanish_with_the_step_is_refused(load):
+@pytest.mark.parametrize("rate", ["(1 + i*dt)", "(3 if i % 7 <= 4 else 1)", "(3 if i == 5 else 1)"])
+def test_a_counter_that_is_more_than_a_time_is_refused(load, rate):
     with pytest.raises(ct.InputError, match="which the loop counts"):
-        load("m.py", START["py"] + "S = 9\nfor i in range(n):\n    S -= dt*(1 + i*dt)*S")
+        load("m.py", START["py"] + f"S = 9\nfor i in range(n):\n    S -= dt*{rate}*S")
 
 
 def test_what_multiplies_each_derivative_is_the_step(load):

@@ -14,13 +14,11 @@ from continuation.readers.code.branches import decided
 from continuation.readers.code.calls import matched
 from continuation.readers.code.evaluator import Evaluator
 from continuation.readers.code.machine import ABSENT
-from continuation.readers.code.r import epimodel, frames, matrices, odin, texts, vectors
+from continuation.readers.code.r import epimodel, frames, matrices, odin, simecol, texts, vectors
 from continuation.readers.code.r.solvers import (
     SOLVERS,
     lag_value,
-    new_object,
     shiny_solver,
-    simecol_model,
     solver,
 )
 from continuation.readers.code.r.vectors import collected, entries, is_list, texts_of
@@ -431,8 +429,7 @@ _OF_PAIRS: dict[str, Callable[..., Value]] = {
     "expand.grid": frames.grid,
     **dict.fromkeys(("seq", "seq.int"), _seq),
     "run_shiny": shiny_solver,
-    "odeModel": simecol_model,
-    "new": new_object,
+    **simecol.OF_PAIRS,
     **epimodel.OF_PAIRS,
     "dust_system_create": odin.created,
     **matrices.OF_PAIRS,

@@ -9,7 +9,6 @@ from continuation.readers.code.values import (
     Input,
     Pairs,
     Solve,
-    Unreadable,
     Value,
     objects,
 )
@@ -21,7 +20,6 @@ SOLVERS |= {"rk", "rk4", "euler", "dede", "runsteady"}
 _OPTIONS = frozenset(["method", "rtol", "atol", "hmax", "hmin", "hini", "maxsteps", "verbose"])
 _OPTIONS |= {"jacfunc", "jactype", "tcrit", "maxordn", "maxords", "maxord", "ynames", "nspec"}
 _OPTIONS |= {"dimens", "names", "positive", "stol", "ctol", "maxiter", "mf", "control", "nout"}
-_SLOTS = frozenset(["main", "parms", "times", "init", "solver"])
 _EVENTS = frozenset(["events", "rootfunc", "rootfun"])
 
 
@@ -48,21 +46,6 @@ def shiny_solver(run: Evaluator, pairs: Pairs) -> Value:
         return None
     values = [("", given.get("parm0", Input("parms")))]
     return run.solve(Solve(given["neweqns"], given.get("ics"), None, values))
-
-
-def simecol_model(run: Evaluator, pairs: Pairs) -> Value:
-    given = dict(pairs)
-    is_plain = given.get("solver", "rk4") in SOLVERS and not given.keys() - _SLOTS
-    problem = "`odeModel` is read with only main, parms, times, init and a solver's name"
-    values = [("", given.get("parms", Input("parms")))]
-    parts = given.get("main"), given.get("init"), given.get("times"), values
-    return run.solve(Solve(*parts, problem="" if is_plain else problem))
-
-
-def new_object(run: Evaluator, pairs: Pairs) -> Value:
-    if not pairs or pairs[0][1] != "odeModel":
-        raise Unreadable("`new` is called, which is read only for simecol's `odeModel`")
-    return simecol_model(run, pairs[1:])
 
 
 def lag_value(run: Evaluator, t: Value, nr: Value = None) -> Value:

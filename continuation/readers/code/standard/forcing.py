@@ -97,7 +97,7 @@ def at_a_time(run: Machine, values: Value, indices: Sequence[Value], *, cuts: bo
         return None
     when = run.ledger.resolved(index)
     is_whole = any(each.op in ("floor", "mod", "step") for each in graph.ordered([when]))
-    is_turn = any(run.ledger.quantities[each].counts_turns for each in run.ledger.reached([index]))
+    is_turn = run.ledger.counts_turns(index)
     if is_turn and (line := _evenly_spaced(run, values)) and not is_whole:
         return line[0] + line[1] * (when - constant(run.first_index))
     if isinstance(values, Input) and (when is TIME or (is_whole and not when.has_state)):

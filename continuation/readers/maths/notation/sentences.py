@@ -21,6 +21,7 @@ _MARKUP = re.compile(
     r"\\(?:label|\w*ref|cite\w*|begin|end)\{[^{}]*\}(?:\[\w*\])?|\\[A-Za-z]+|\\.|[{}*_~]|</?\w+>"
 )
 _INITIALLY = r"initially at_(?:the_)?(?:start|outset|beginning) at_time_(?:zero|0) t=0"
+_OF_THE_START = re.compile(_any_of(rf"{_INITIALLY} ini[tc]i\w+ start\w* begin\w* seed\w*"))
 _AT_ONE_STATE = re.compile(
     _any_of(
         rf"{_INITIALLY} equilibri\w+ équilibres? steady stationary fixed_points? \w+[-_]free dfe"
@@ -90,6 +91,10 @@ class Sentence:
     def is_at_one_state(self) -> bool:
         """Return whether a formula is said to hold at an equilibrium, a threshold or the start."""
         return bool(_AT_ONE_STATE.search(self.before + self.after))
+
+    @property
+    def is_of_the_start(self) -> bool:
+        return bool(_OF_THE_START.search(self.before))
 
     @property
     def is_of_one_case(self) -> bool:
