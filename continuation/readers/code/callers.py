@@ -13,7 +13,7 @@ from continuation.readers.code.language import Language
 from continuation.readers.code.script import Found, lacking, read_script
 from continuation.readers.code.settings import Settings
 from continuation.readers.code.stated import fits
-from continuation.readers.code.syntax import Body, Function, Syntax
+from continuation.readers.code.syntax import Body, Function, Syntax, walk
 from continuation.readers.code.systems import CodedSystem
 from continuation.readers.maths.notation.names import matching
 from continuation.readers.reading import Reading, Request
@@ -61,8 +61,9 @@ class Callers:
         readings, neighbours = {}, self._run.neighbours
         for file in self._files if len(self._files) <= _MOST_CALLERS else ():
             if (path := neighbours.path(file)) and (body := neighbours.parsed(file)):
-                # A test has made-up values, and a fit has first guesses.
-                if _OF_TESTS.search(file) or fits(body):
+                # A test has made-up values, and a fit's functions get first guesses.
+                top = (getattr(each, "name", "") for each in walk(body, into_functions=False))
+                if _OF_TESTS.search(file) or (fits(body) and self.language.solvers.isdisjoint(top)):
                     continue
                 request = replace(self.request, system=None, folder=path.parent)
                 with suppress(InputError):

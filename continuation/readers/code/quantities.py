@@ -35,8 +35,6 @@ class Quantity:
     test: tuple[str, Node, Node] | None = None
     # Its value is right only if these unknown values are single numbers.
     presumes: tuple[Node, ...] = ()
-    # It is the counter of a loop that steps the model.
-    counts_turns: bool = False
 
 
 class Ledger:
@@ -47,6 +45,8 @@ class Ledger:
         self.quantities: dict[Node, Quantity] = {}
         self.spends = False
         self.has_delays = False
+        # Those of the loop that is being read, if they tell the time.
+        self.counters: set[Node] = set()
         self._resolved: dict[Node, Node] = {}
         self._unsized: set[Node] = set()
         self._presumed: set[Node] = set()
@@ -115,7 +115,7 @@ class Ledger:
         return resolved.has_state or TIME in graph.ordered([resolved])
 
     def counts_turns(self, *nodes: Node) -> bool:
-        return any(self.quantities[each].counts_turns for each in self.reached([*nodes]))
+        return bool(self.counters and self.counters.intersection(self.reached([*nodes])))
 
     def is_missing(self, node: Node) -> bool:
         """Whether it is a fixed number that the file does not give."""

@@ -201,14 +201,15 @@ def test_numbers_that_are_changed_or_are_no_values_are_not_taken(write, rest):
 
 
 @pytest.mark.parametrize(
-    ("name", "rest"), [("test_sir.py", ""), ("run.py", "minimize(loss, [1, 1])")]
+    ("name", "use"),
+    [("test_sir.py", "{}"), ("run.py", "def loss():\n    return {}\nloss()\nminimize(loss)")],
 )
-def test_neither_a_test_nor_a_fit_gives_values(write, name, rest):
+def test_neither_a_test_nor_a_fit_gives_values(write, name, use):
     write(".git", "")
     call = "solve_ivp(sir, [0, 1], [7, 1], args=(SimpleNamespace(beta=1, gamma=1),))"
     imports = "from m import sir\nfrom scipy.integrate import solve_ivp"
     imports += "\nfrom types import SimpleNamespace"
-    write(name, f"{imports}\n{call}\n{rest}")
+    write(name, f"{imports}\n{use.format(call)}")
     with pytest.raises(ct.InputError, match="no value for `beta`"):
         ct.load_model(write("m.py", PYTHON))
     write("main.py", f"{imports}\n{call.replace('=1', '=2')}")

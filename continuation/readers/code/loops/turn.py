@@ -89,7 +89,7 @@ class Turn:
 
     def __init__(self, run: Evaluator, loop: s.Loop, step: Node | None) -> None:
         self.run, self._line, self.step = run, loop.line, step
-        self.counters: set[Node] = set()
+        self.counters = run.ledger.counters = set[Node]()
         counters = _counters(run, loop)
         self._wholes = {path: self._held(syntax_of(path, loop.line)) for path in written(loop.body)}
         is_variable = ("end",) in self._wholes or run.find("end", forces=False) is not ABSENT
@@ -108,7 +108,7 @@ class Turn:
         self._forget(helpers, [*counters, *s.root_names(loop.target)])
         for name, first in counters.items() if step else ():
             turns = graph.constant(first) + TIME / run.ledger.resolved(step or graph.ONE)
-            counter = run.ledger.add(Quantity(name, turns, is_inside=True, counts_turns=True))
+            counter = run.ledger.add(Quantity(name, turns, is_inside=True))
             self.counters.add(counter)
             run.set(name, counter)
         # The names that the model's own function gives to the states count, if there is one.
