@@ -13,7 +13,7 @@ from continuation.readers.code.language import Language
 from continuation.readers.code.script import Found, lacking, read_script
 from continuation.readers.code.settings import Settings
 from continuation.readers.code.stated import fits
-from continuation.readers.code.syntax import Body, Function, Syntax, walk
+from continuation.readers.code.syntax import Body, Call, Function, Syntax, walk
 from continuation.readers.code.systems import CodedSystem
 from continuation.readers.maths.notation.names import matching
 from continuation.readers.reading import Reading, Request
@@ -62,7 +62,8 @@ class Callers:
         for file in self._files if len(self._files) <= _MOST_CALLERS else ():
             if (path := neighbours.path(file)) and (body := neighbours.parsed(file)):
                 # A test has made-up values, and a fit's functions get first guesses.
-                top = (getattr(each, "name", "") for each in walk(body, into_functions=False))
+                calls = (e for e in walk(body, into_functions=False) if isinstance(e, Call))
+                top = (getattr(each.target, "name", "") for each in calls)
                 if _OF_TESTS.search(file) or (fits(body) and self.language.solvers.isdisjoint(top)):
                     continue
                 request = replace(self.request, system=None, folder=path.parent)

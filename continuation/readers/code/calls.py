@@ -6,7 +6,7 @@ from functools import partial
 from continuation.equations.graph import Node
 from continuation.errors import quoted
 from continuation.readers.code.control import Control
-from continuation.readers.code.syntax import Syntax
+from continuation.readers.code.syntax import Syntax, mentioned
 from continuation.readers.code.values import (
     Closure,
     Input,
@@ -106,7 +106,9 @@ def bind(run: Control, closure: Closure, pairs: Pairs, fills_in: bool) -> None:
         rest = [pair for pair in rest if pair not in taken]
         keys = tuple(key for key, _ in taken)
         items = Items(tuple(forced(v) for _, v in taken), keys if any(keys) else ())
-        is_missing = fills_in and not taken and (not is_lazy or unknown)
+        # Keywords that only override an object's defaults need not be given.
+        is_optional = name.startswith("**") and "setattr" in mentioned(closure.function.body)
+        is_missing = fills_in and not (taken or is_optional) and (not is_lazy or unknown)
         variables[name.lstrip("*")] = Input(name.lstrip("*")) if is_missing else items
     if rest:
         what = f"the argument {quoted(rest[0][0])}" if rest[0][0] else "so many arguments"

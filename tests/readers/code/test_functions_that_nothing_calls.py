@@ -277,3 +277,17 @@ def test_the_values_of_a_listing_with_another_incidence_are_not_the_texts(write)
     code = R.replace("S*I", "S*I/N") + "p <- c(beta = 0.5, gamma = 0.25, N = 8)"
     with pytest.raises(ct.InputError, match="no value for `beta`"):
         ct.load_model(write("m.md", f"{PRINTED}\n\n```r\n{code}\n```\n"))
+
+
+def test_a_class_whose_keywords_override_its_defaults_has_those(write):
+    code = """class Model:
+    def __init__(self, **options):
+        self.beta, self.gamma, self.n = 0.5, 0.25, 1
+        for key, value in options.items():
+            setattr(self, key, value)
+
+    def rates(self, t, y):
+        S, I = y[0], y[self.n]
+        return [-self.beta*S*I, self.beta*S*I - self.gamma*I]
+"""
+    assert rates_at(ct.load_model(write("m.py", code)), (2, 3)) == RATES
