@@ -1,6 +1,5 @@
 """One outbreak: infection that can only spread where nothing refills the susceptible."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -74,23 +73,29 @@ class Outbreak:
             if i in populations.infected or not all(i in t.needs for t in populations.inflows[i])
         }
 
-    def most_susceptible(self, initial: Sequence[float], values: Sequence[float]) -> frozenset[int]:
-        """The states that only recovery fills, but whose first members catch it most easily.
+    def naive_though_refilled(
+        self, names: Sequence[str], initial: Sequence[float], values: Sequence[float]
+    ) -> frozenset[int]:
+        """The states that only recovery fills, but whose first members were never infected.
 
-        Beside the vaccinated, S has the very equation that the partly immune have beside S.
+        Beside the vaccinated, S has the very equation that the partly immune have beside S. So
+        its name must tell; or, failing that, its higher risk.
         """
         populations = self._populations
         again = (populations.susceptible & populations.once_infected) - populations.infected
 
-        def risk(state: int) -> float:
-            terms = [f.term for f in populations.infections.contacts if f.source == state]
-            return graph.evaluate([sum_of(terms)], [1.0] * len(initial), values)[0]
+        def standing(state: int) -> tuple[bool, bool, float]:
+            name = names[state].lower()
+            shapes = {f.term.shape for f in populations.infections.contacts if f.source == state}
+            terms = [each for each in populations.flows.equations[state] if each.shape in shapes]
+            (change,) = graph.evaluate([sum_of(terms)], [1.0] * len(initial), values)
+            return name == "s", name.startswith("s"), -change
 
         return frozenset(
             i
             for i in again
-            if initial[i] and i in self.closed
-            if risk(i) > max(map(risk, populations.origins(i)), default=math.inf)
+            if initial[i] and i in self.closed and (origins := populations.origins(i))
+            if standing(i) > max(map(standing, origins))
         )
 
     def before(self, initial: Sequence[float]) -> list[float]:

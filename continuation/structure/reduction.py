@@ -316,7 +316,7 @@ def reading_of(model: Model, free: Sequence[str] = ()) -> Reading:
     negative = negative_logarithms(vector_field.rates, list(values.values()))
     settled, initial = frozenset(off.items()), [*model.initial.values()]
     reading = read(vector_field, listed, settled, negative)
-    naive = reading.outbreak.most_susceptible(initial, [*values.values()])
+    naive = reading.outbreak.naive_though_refilled(model.states, initial, [*values.values()])
     return read(vector_field, listed, settled, negative, naive) if naive else reading
 
 

@@ -138,19 +138,24 @@ def test_the_first_cases_count_as_susceptible_where_infection_changes_the_total(
     assert ct.r0(model).r0 == close(3)
 
 
-@pytest.mark.parametrize(("share", "r0"), [(0.25, 2.5), (0.0, 2.0)])
-def test_the_susceptible_stay_beside_the_vaccinated_though_only_waning_fills_them(share, r0):
-    equations = {"S": "w*R - beta*S*I", "V": "-e*beta*V*I", "R": "gamma*I - w*R"}
-    equations["I"] = "beta*(S + e*V)*I - gamma*I"
-    values = {"beta": 0.01, "gamma": 0.25, "w": 0.1, "e": share}
-    assert ct.r0(epidemic(equations, values, initial={"S": 50, "V": 50})).r0 == close(r0)
+@pytest.mark.parametrize(
+    ("name", "share", "r0"), [("S", 0.25, 2.5), ("S", 0, 2), ("S", 2, 6), ("U", 0.25, 2.5)]
+)
+def test_the_susceptible_stay_beside_the_vaccinated_though_only_waning_fills_them(name, share, r0):
+    equations = {name: f"w*R - beta*{name}*I", "V": "-(1 - e)*beta*V*I", "R": "gamma*I - w*R"}
+    equations["I"] = f"beta*({name} + (1 - e)*V)*I - gamma*I"
+    values = {"beta": 0.01, "gamma": 0.25, "w": 0.1, "e": 1 - share}
+    assert ct.r0(epidemic(equations, values, initial={name: 50, "V": 50})).r0 == close(r0)
 
 
-def test_the_partly_immune_are_returned_to_the_susceptible_with_a_note():
-    equations = {"S": "-beta*S*I", "I": "beta*(S + R/4)*I - gamma*I", "R": "gamma*I - beta*R*I/4"}
-    result = ct.r0(epidemic(equations, {"beta": 0.01, "gamma": 0.25}, initial={"S": 50, "R": 50}))
+@pytest.mark.parametrize(("name", "e"), [("S", 0.8), ("S", -0.5), ("X", 0.8)])
+def test_the_partly_immune_are_returned_to_the_susceptible_with_a_note(name, e):
+    first, again = f"(1 - u)*beta*{name}*I", "(1 - u)*(1 - e)*beta*R*I"
+    equations = {name: f"-{first}", "I": f"{first} + {again} - g*I", "R": f"g*I - {again}"}
+    values = {"beta": 0.02, "g": 0.25, "u": 0.5, "e": e}
+    result = ct.r0(epidemic(equations, values, initial={name: 50, "R": 50}))
     assert result.r0 == close(4)
-    assert "That adds R = 50 to S." in " ".join(result.notes)
+    assert f"That adds R = 50 to {name}." in " ".join(result.notes)
 
 
 def test_the_dead_are_returned_with_waning_as_without():

@@ -41,7 +41,9 @@ def _slot(name: str, run: Evaluator, pairs: Pairs) -> Value:
 
 
 def _with_slot(name: str, run: Evaluator, pairs: Pairs) -> Value:
-    return _model(run, [*(_slots(pairs[0][1]) | {name: pairs[-1][1]}).items()])
+    slots = _slots(pairs[0][1])
+    run.unsolved.pop(id(slots["main"]), None)
+    return _model(run, [*(slots | {name: pairs[-1][1]}).items()])
 
 
 def _sim(run: Evaluator, pairs: Pairs) -> Value:
