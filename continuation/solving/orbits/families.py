@@ -273,6 +273,17 @@ class Families:
                     return True
         return False
 
+    def _halved(self, family: Family) -> Samples | None:
+        """Return an orbit of the family at whose doubling this one ends, unless that is known."""
+        if family.end or family.stop_reason != "period_doubling" or self._problem.forcing:
+            return None
+        last = family.last
+        half = last.at(np.linspace(0.0, last.period / 2, len(last.widths) + 1))
+        # A doubling at the very start of a family would not be seen.
+        (value,), side = last.parameters, np.sign(last.parameters[0] - family.parameter[0])
+        beyond = value + side * _CLEAR * np.hypot(value, self._floor)
+        return solved(self._problem, replace(half, parameters=(beyond,)))
+
     def pass_through(self, orbit: Samples) -> bool:
         """Add the family of this orbit, and return True, unless it is known."""
         if any(self._holds(each, orbit) for each in self.found):
@@ -286,6 +297,9 @@ class Families:
             if not any(each.stop == Stop.CLOSED for each in halves):
                 self._start(birth)
                 halves = [each for each in self.found if each.birth in births]
+        for half in halves:
+            if shorter := self._halved(half):
+                self.pass_through(shorter)
         if halves:
             first = self.found.pop(self.found.index(halves[0])) if halves[1:] else None
             self.found[self.found.index(halves[-1])] = joined(first, halves[-1])

@@ -75,6 +75,16 @@ class Samples:
         places = np.linspace(0, len(self.time) - 1, intervals + 1)
         return self.at(np.interp(places, range(len(self.time)), self.time))
 
+    def _peaks(self, sign: float) -> np.ndarray:
+        """Return the maxima of `sign` times the states, from parabolas, as samples miss a spike."""
+        x, steps = sign * self.states[:, :-1], np.diff(self.time)
+        rows, top = np.arange(len(x)), x.argmax(axis=1)
+        peak, before, after = x[rows, top], steps[top - 1], steps[top]
+        rise = (peak - x[rows, top - 1]) / before
+        fall = (peak - x[rows, (top + 1) % len(steps)]) / after
+        slope, bend = rise * after - fall * before, (rise + fall) * (before + after)
+        return np.asarray(peak + slope**2 / (4 * bend + tolerances.TINY))
+
     def resembles(self, other: "Samples", tolerance: float) -> bool:
         """Return whether two orbits agree in period, extremes and path.
 
@@ -82,7 +92,7 @@ class Samples:
         """
         size = np.maximum(self.ranges, other.ranges)
         size += 1e-2 * np.abs(self.means) + 1e-9 * size.max()
-        ends = (np.abs(f(self.states, 1) - f(other.states, 1)) for f in (np.min, np.max))
+        ends = (np.abs(self._peaks(sign) - other._peaks(sign)) for sign in (-1.0, 1.0))
         is_as_long = abs(self.period - other.period) <= tolerance * self.period
         if not (is_as_long and all((each <= tolerance * size).all() for each in ends)):
             return False

@@ -133,3 +133,17 @@ def test_only_the_files_values_are_the_models_own():
     name = model.r0_parameter
     changed = model.with_parameters(**{name: 2 * model.parameters[name]})
     assert "model's own" not in ct.diagram(changed.with_infection(transmission=name)).verdict
+
+
+@pytest.mark.parametrize("own", [3.5, 4.15])
+def test_a_doubled_orbit_leads_back_to_each_shorter_one_once(own):
+    # Rössler's system has no Hopf point in this window. The doublings are from shooting with SciPy.
+    equations = {"x": "-y - z", "y": "x + 0.2*y", "z": "0.2 + z*(x - c)"}
+    model = ct.Model(equations=equations, parameters={"c": own}, initial=dict.fromkeys("xyz", 1))
+    result = ct.diagram(model, "c", range=(2, 4.18))
+    doublings = [2.832445, 3.837358, 4.124215]
+    assert [each.parameter for each in result.period_doublings] == pytest.approx(
+        doublings, abs=1e-3
+    )
+    starts = sorted(each.parameter.min() for each in result.cycle_branches)
+    assert starts == pytest.approx([2, *doublings], abs=1e-3)

@@ -174,6 +174,7 @@ def test_another_printed_state_is_no_initial_value(write):
     [
         "parms(m)['beta'] <- 0.5\ninit(m) <- c(S = 7, I = 1)\nplot(sim(m))",
         "m@parms['beta'] <- 0.5\nm@init['S'] <- 7\nm <- sim(m)",
+        "parms(m)[1] <- 0.5; init(m)[1] <- 7; n <- m; parms(n)[1] <- 2; lapply(list(m, n), sim)",
         "parms(m) <- c(beta = 0.5, gamma = 0.25)\ninit(m)['S'] <- 7",
     ],
 )

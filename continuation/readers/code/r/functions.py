@@ -122,7 +122,7 @@ def _over_all(op: str) -> Callable[..., Value]:
 
 def _each(run: Evaluator, X: Value, FUN: Value, *more: Value, **named: Value) -> Items:
     """`lapply`."""
-    function = FUNCTIONS.get(FUN) if isinstance(FUN, str) else FUN
+    function = _function(run, FUN)
     extra = [*(("", each) for each in more), *named.items()]
     results = [run.call(function, [("", each), *extra]) for _, each in entries(run, X)]
     return Items(tuple(results), getattr(X, "names", ()))
@@ -151,7 +151,7 @@ def _function(run: Evaluator, given: Value) -> Value:
     name = given if isinstance(given, str) else getattr(given, "name", "")
     if isinstance(given, str | Input) and name in matrices.OPERATORS:
         return Builtin(name, OPERATORS[matrices.OPERATORS[name]])
-    return FUNCTIONS.get(given) if isinstance(given, str) else given
+    return FUNCTIONS.get(name, given) if isinstance(given, str | Input) else given
 
 
 def _mapped(run: Evaluator, f: Value, *lists: Value) -> Items:
