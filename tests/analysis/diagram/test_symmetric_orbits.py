@@ -143,7 +143,7 @@ def test_a_doubled_orbit_leads_back_to_each_shorter_one_once(own):
     result = ct.diagram(model, "c", range=(2, 4.18))
     doublings = [2.832445, 3.837358, 4.124215]
     assert [each.parameter for each in result.period_doublings] == pytest.approx(
-        doublings, abs=1e-3
+        doublings, abs=1e-5
     )
     starts = sorted(each.parameter.min() for each in result.cycle_branches)
-    assert starts == pytest.approx([2, *doublings], abs=1e-3)
+    assert starts == pytest.approx([2, *doublings], abs=1e-4)
