@@ -38,6 +38,10 @@ def test_the_checker_finds_no_fault_in_a_hard_model(seed):
     assert Trial(seed).faults() == []
 
 
+def test_a_branch_point_that_noise_splits_gives_no_orbit_twice():
+    assert [*KINDS["orbits"](181033).falsehoods()] == []
+
+
 def test_a_separate_branch_among_large_patches_is_a_sign_of_more():
     # The same model in other units has seven branches, where this one's search finds six.
     (warning,) = ct.diagram(Trial(141752).model, cycles=False).warnings

@@ -185,7 +185,11 @@ class Families:
         may_repeat = birth.reason != "period_doubling" and birth not in self._halves
         # Beside a branch point, the orbit to compare with may not be solved.
         rows = range(len(family.stable))[self._first_clear_row(family) :: _STRIDE][:2]
-        holders = filter(None, (self._holder(family, row, self.found) for row in rows))
+        trials = [(row, self.found) for row in rows]
+        # Noise may split one branch point in two, whose families are told apart only further on.
+        twins = [each for each in self.found if birth.miss(each.birth.at, self._floor) < 1]
+        trials += [(len(family.stable) * k // 4, twins) for k in (1, 2)]
+        holders = filter(None, (self._holder(family, *each) for each in trials))
         if may_repeat and (original := next(holders, None)):
             # A start that fell back on the family which it should leave has found nothing.
             return Shortfall.NO_START if birth in original.offspring else None
