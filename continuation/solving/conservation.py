@@ -130,14 +130,17 @@ def on_totals(problem: Problem, x: np.ndarray) -> np.ndarray:
 
 
 def continuum_text(problem: Problem, totals: Totals) -> str:
-    kept = abridged([total_text(problem, row) for row in totals.without_infection], " and ")
-    cause = (
-        "Nothing refills the susceptible, so this is one outbreak, and the equilibria form a "
-        "continuum without infection."
-        if totals.is_outbreak
-        else f"Without infection, {kept} can rest at any value, but infection changes that value, "
-        "so the equilibria form a continuum."
-    )
+    if totals.is_outbreak:
+        cause = (
+            "Nothing refills the susceptible, so this is one outbreak, and the equilibria form a "
+            "continuum without infection."
+        )
+    else:
+        kept = abridged([total_text(problem, row) for row in totals.without_infection], " and ")
+        cause = (
+            f"Without infection, {kept} can rest at any value, but infection changes that value, "
+            "so the equilibria form a continuum."
+        )
     returns = problem.reduction.returns([*as_written(problem.model).initial.values()])
     return (
         f"{cause} R0 is taken at the initial values, with those whom infection has moved returned "

@@ -239,7 +239,7 @@ class Reduction:
         The dead, whom it leaves out, are in the `written` model's initial values.
         """
         given = dict(zip(self.kept, start, strict=True))
-        dead = [0.0] * len(written) if self.shares or self.reading.is_outbreak else written
+        dead = [0.0] * len(written) if self.shares else written
         before = self.reading.outbreak.before([given.get(i, x) for i, x in enumerate(dead)])
         return [before[i] for i in self.kept]
 

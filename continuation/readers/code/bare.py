@@ -80,10 +80,10 @@ def _unless_called_otherwise(run: Evaluator, system: CodedSystem, body: s.Body) 
         return name not in used or (getattr(value, "name", "") == name and name not in changing)
 
     for node in s.walk(body):
-        if (name := _called(_subtracted(node))) in names:
+        if (name := s.called(_subtracted(node))) in names:
             why = f"line {node.line}: {quoted(name)} is subtracted, so it gives no derivative"
             return replace(system, rates=Unknown(why))
-        if isinstance(node, s.Call) and (name := _called(node)) in names & functions.keys():
+        if isinstance(node, s.Call) and (name := s.called(node)) in names & functions.keys():
             formals = [e.name for e in functions[name].parameters if e.name not in ("self", "cls")]
             pairs = zip(formals, node.arguments, strict=False)
             for formal, argument in ((each.name or formal, each) for formal, each in pairs):
@@ -94,10 +94,6 @@ def _unless_called_otherwise(run: Evaluator, system: CodedSystem, body: s.Body) 
                     )
                     return replace(system, rates=Unknown(why))
     return system
-
-
-def _called(node: s.Syntax | None) -> str:
-    return getattr(node.target, "name", "") if isinstance(node, s.Call) else ""
 
 
 def _subtracted(node: s.Syntax) -> s.Syntax | None:

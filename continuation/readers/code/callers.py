@@ -13,7 +13,7 @@ from continuation.readers.code.language import Language
 from continuation.readers.code.script import Found, lacking, read_script
 from continuation.readers.code.settings import Settings
 from continuation.readers.code.stated import fits
-from continuation.readers.code.syntax import Body, Call, Function, Syntax, walk
+from continuation.readers.code.syntax import Body, Function, Syntax, called, walk
 from continuation.readers.code.systems import CodedSystem
 from continuation.readers.maths.notation.names import matching
 from continuation.readers.reading import Reading, Request
@@ -62,8 +62,7 @@ class Callers:
         for file in self._files if len(self._files) <= _MOST_CALLERS else ():
             if (path := neighbours.path(file)) and (body := neighbours.parsed(file)):
                 # A test has made-up values, and a fit's functions get first guesses.
-                calls = (e for e in walk(body, into_functions=False) if isinstance(e, Call))
-                top = (getattr(each.target, "name", "") for each in calls)
+                top = map(called, walk(body, into_functions=False))
                 if _OF_TESTS.search(file) or (fits(body) and self.language.solvers.isdisjoint(top)):
                     continue
                 request = replace(self.request, system=None, folder=path.parent)
@@ -92,8 +91,8 @@ class Callers:
             is_started = reading.description.initial or any("(0)" in n for n in self.request.given)
             is_open = states and not (is_started or found.system.is_run)
             return self._started(reading, line) if is_open and line else reading
-        if line and (called := self.reading(line)):
-            return replace(called, systems=reading.systems)
+        if line and (solved := self.reading(line)):
+            return replace(solved, systems=reading.systems)
         note = f"The missing values may be in {abridged(self._files)}: give that file instead."
         return replace(reading, notes=[*reading.notes, *[note] * bool(self._files)])
 
@@ -104,11 +103,11 @@ class Callers:
 
     def _started(self, reading: Reading, line: int) -> Reading:
         """Return it with its callers' initial values, which suit only the values that they use."""
-        states = [*(reading.description.equations or ())]
+        states, own = [*(reading.description.equations or ())], self._values(reading)
         starts = {
             (*(each.description.initial or {}).values(),): file
             for file, each in self._readings(line).items()
-            if self._values(reading).items() <= _numbers(each.description.parameters).items()
+            if own.items() <= _numbers(each.description.parameters).items()
         }
         if len(starts) != 1 or len(values := next(iter(starts))) != len(states):
             return reading

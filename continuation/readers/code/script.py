@@ -77,7 +77,6 @@ def _systems(
 class Found:
     reading: Reading
     system: CodedSystem
-    run: Evaluator
 
 
 def read_script(
@@ -175,4 +174,4 @@ def _read(
             )
     if broken:
         notes.append(f"Line {broken.line} is left out: {broken.why}.")
-    return Found(replace(reading, notes=notes, systems=len(systems)), system, run)
+    return Found(replace(reading, notes=notes, systems=len(systems)), system)

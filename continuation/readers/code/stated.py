@@ -43,8 +43,7 @@ class _Place:
 
 
 def fits(body: s.Body) -> bool:
-    calls = (each.target for each in s.walk(body) if isinstance(each, s.Call))
-    return any(_FITS.search(getattr(each, "name", "")) for each in calls)
+    return any(_FITS.search(s.called(each)) for each in s.walk(body))
 
 
 def with_stated_values(
@@ -167,7 +166,7 @@ def _changes(body: s.Body) -> Iterator[tuple[str, s.Syntax]]:
     """Yield all that sets a name, a field or a key."""
     for node in s.walk(body):
         yield from _assigned((node,))
-        if isinstance(node, s.Call) and getattr(node.target, "name", "") in ("update", "replace"):
+        if isinstance(node, s.Call) and s.called(node) in ("update", "replace"):
             yield from _named(node.arguments)
 
 
@@ -202,7 +201,7 @@ def _hands_on(name: str, value: s.Syntax) -> bool:
         case s.Name():
             return plain(value.name) == name
         case s.Call(target=s.Name() | s.Field(), arguments=(s.Argument(value=s.Literal()), *_)):
-            return getattr(value.target, "name", "") not in ("exp", "log", "sqrt", "c", "[]", "()")
+            return s.called(value) not in ("exp", "log", "sqrt", "c", "[]", "()")
         case s.Literal():
             return isinstance(value.value, str | None)
     return isinstance(value, s.Field | s.Index)

@@ -189,6 +189,11 @@ def mentioned(body: Body) -> set[str]:
     return texts | {each.name for each in nodes if isinstance(each, Name | Field)}
 
 
+def called(node: Syntax | None) -> str:
+    """The name of the function or method that this calls, or else the empty name."""
+    return getattr(node.target, "name", "") if isinstance(node, Call) else ""
+
+
 def texts_in(call: Call) -> str | None:
     """The texts from which a call such as `eval` makes code; or None, if it uses a variable."""
     nodes = list(walk(call.arguments))

@@ -27,10 +27,11 @@ def initial_clauses(
     if beside := stated(system.beside):
         is_sure = any(each.kind == "initial" for each in system.beside)
         return beside if is_sure or _start_a_run(beside, system) else []
-    later = stated([each for each in elsewhere if system.line <= each.line < stop])
+    following = [each for each in elsewhere if system.line <= each.line < stop]
+    later = stated(following)
     earlier = (each for each in elsewhere if each.kind == "initial" and each.is_number)
     later = later or stated([each for each in earlier if start <= each.line < system.line])
-    later = later or _whole_states(system, [e for e in elsewhere if system.line <= e.line < stop])
+    later = later or _whole_states(system, following)
     texts = {(each.name, "".join(bare(each.text).split())) for each in later}
     agree = len(texts) == len({name for name, _ in texts})
     return later if agree and _start_a_run(later, system) else []

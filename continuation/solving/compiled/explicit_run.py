@@ -1,6 +1,6 @@
 """A run by the explicit pair of Dormand and Prince (1980), for as long as it is not stiff.
 
-A library's solver would call Python for every step, which takes twenty times as long.
+A library's solver would call Python for every step, which costs far more than the step.
 """
 
 import math

@@ -184,6 +184,7 @@ class Run:
                 return Fate.SETTLED
             if np.diff(time).all() and any(map(accepts, self._guesses(time, u, is_dying))):
                 return Fate.PERIODIC
+        # A run that has ended before its longest stretch is gone for ever.
         if 2 * len(rows) <= _MOST_STEPS // 2:
             return Fate.SETTLED
         early, late = u[: len(u) // 4], u[-len(u) // 4 :]

@@ -83,6 +83,11 @@ def test_values_that_the_file_states_together_are_taken(write, caplog, name, cod
         "plot(beta=0.5)\nsmooth(gamma=0.25)",
         "minimize(loss, dict(beta=0.5, gamma=0.25))",
         "A = dict(beta=0.5, gamma=0.25)\nB = dict(beta=draw(), gamma=0.25)",
+        "q = {'beta': 0.5, 'gamma': 4}\nq['gamma'] = 1/q['gamma']",
+        "q = {'beta': 0.1, 'gamma': 0.25}\nq.update(beta=0.5)",
+        "MAX_VALUES = {'beta': 2.0, 'gamma': 0.5}",
+        "paramSd = dict(beta=0.05, gamma=0.01)",
+        "def train_agent(env, gamma=0.99, beta=0.01):\n    pass",
     ],
 )
 def test_numbers_that_may_be_something_else_are_not(write, code):
@@ -184,21 +189,6 @@ def test_a_model_of_simecol_is_read_as_it_is_solved(write, change):
     assert (rates_at(model, (2, 3)), model.initial) == (RATES, {"S": 7, "I": 1})
     with pytest.raises(ct.InputError, match="what `sim` solves is not known"):
         ct.load_model(write("m.R", R + made + "m <- tuned(m)\nsim(m)"))
-
-
-@pytest.mark.parametrize(
-    "rest",
-    [
-        "q = {'beta': 0.5, 'gamma': 4}\nq['gamma'] = 1/q['gamma']",
-        "q = {'beta': 0.1, 'gamma': 0.25}\nq.update(beta=0.5)",
-        "MAX_VALUES = {'beta': 2.0, 'gamma': 0.5}",
-        "paramSd = dict(beta=0.05, gamma=0.01)",
-        "def train_agent(env, gamma=0.99, beta=0.01):\n    pass",
-    ],
-)
-def test_numbers_that_are_changed_or_are_no_values_are_not_taken(write, rest):
-    with pytest.raises(ct.InputError, match="no value for `beta`"):
-        ct.load_model(write("m.py", PYTHON + rest))
 
 
 @pytest.mark.parametrize(

@@ -91,14 +91,12 @@ def _stepping(run: Evaluator, carried: list[Carried], steps: Collection[str]) ->
     return best[-1] if best else None
 
 
-def _stand_in(
-    run: Evaluator, carried: Carried, limit: Limit, states: set[int], counters: set[Node]
-) -> Node:
+def _stand_in(run: Evaluator, carried: Carried, limit: Limit, states: set[int]) -> Node:
     """Return what a number that is no state tends to, as N does to S + I + R."""
     if carried.new is carried.symbol and carried.first:
         return carried.first
     value = limit.values.get(carried.new) if isinstance(carried.new, Node) else None
-    is_counted = isinstance(carried.new, Node) and counters & {*run.ledger.reached([carried.new])}
+    is_counted = isinstance(carried.new, Node) and run.ledger.counts_turns(carried.new)
     if (
         value
         and not is_counted
@@ -118,7 +116,7 @@ def _not_stepped(run: Evaluator, carried: Carried) -> Unknown:
 
 def _fix_times(run: Evaluator, turn: Turn, step: Node) -> None:
     news = {each: each.new for each in turn.carried if isinstance(each.new, Node)}
-    fixed = with_times_fixed(run.ledger, [*news.values()], step, turn.counters)
+    fixed = with_times_fixed(run.ledger, [*news.values()], step)
     for each, new in zip(news, fixed, strict=True):
         each.new = new
 
@@ -140,15 +138,13 @@ def _rates(
     if stepping is None or not states:
         return None
     news = [each.new for each in turn.carried if isinstance(each.new, Node) and each in states]
-    if turn.step and (stepping.step is not turn.step or {*ledger.reached(news)} & turn.counters):
+    if turn.step and (stepping.step is not turn.step or ledger.counts_turns(*news)):
         raise Unreadable("the counter of the loop is used as more than a time")
     for outer in around:
         check_outer(outer, loop, {each.variable for each in states})
     indices = {each.symbol.index for each in slopes}
     others = (each for each in turn.carried if each not in slopes)
-    stand_ins = {
-        each.symbol: _stand_in(run, each, stepping.limit, indices, turn.counters) for each in others
-    }
+    stand_ins = {each.symbol: _stand_in(run, each, stepping.limit, indices) for each in others}
     symbols = {each.symbol: graph.variable(STATE, k) for k, each in enumerate(states)}
     symbols |= {each.symbol: TIME + ledger.resolved(each.first or graph.ZERO) for each in clocks}
     nodes = substituted(

@@ -1,7 +1,6 @@
 """Which name in a loop is its step of time, and what its counter then says of the time."""
 
 import re
-from collections.abc import Collection
 
 from continuation.equations import graph
 from continuation.equations.graph import Node
@@ -47,14 +46,12 @@ def fixed_step(run: Evaluator, loop: s.Loop) -> Node | None:
     return found[0] if value and value.op == "constant" and value.value > 0 else None
 
 
-def with_times_fixed(
-    ledger: Ledger, roots: list[Node], step: Node, counters: Collection[Node]
-) -> list[Node]:
+def with_times_fixed(ledger: Ledger, roots: list[Node], step: Node) -> list[Node]:
     """Give the step its number inside each function of time, such as `i*dt > 14`.
 
     That keeps the time from shrinking with the step.
     """
-    numbers = {each: ledger.resolved(each) for each in (step, *counters)}
+    numbers = {each: ledger.resolved(each) for each in (step, *ledger.counters)}
     bodies = filter(None, (ledger.quantities[leaf].body for leaf in ledger.reached(roots)))
     functions = [
         node

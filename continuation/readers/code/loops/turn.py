@@ -84,12 +84,12 @@ def _counters(run: Evaluator, loop: s.Loop) -> dict[str, int]:
 class Turn:
     """It changes the script's variables, so the caller must take that back.
 
-    With a `step`, each of the `counters` is the time in such steps.
+    With a `step`, each of the ledger's `counters` is the time in such steps.
     """
 
     def __init__(self, run: Evaluator, loop: s.Loop, step: Node | None) -> None:
         self.run, self._line, self.step = run, loop.line, step
-        self.counters = run.ledger.counters = set[Node]()
+        run.ledger.counters = set()
         counters = _counters(run, loop)
         self._wholes = {path: self._held(syntax_of(path, loop.line)) for path in written(loop.body)}
         is_variable = ("end",) in self._wholes or run.find("end", forces=False) is not ABSENT
@@ -109,7 +109,7 @@ class Turn:
         for name, first in counters.items() if step else ():
             turns = graph.constant(first) + TIME / run.ledger.resolved(step or graph.ONE)
             counter = run.ledger.add(Quantity(name, turns, is_inside=True))
-            self.counters.add(counter)
+            run.ledger.counters.add(counter)
             run.set(name, counter)
         # The names that the model's own function gives to the states count, if there is one.
         run.callers, run.loops, run.state_names = [run.scope] * (not helpers), 0, {}

@@ -130,10 +130,10 @@ class _Converter:
                 handler: Body = ()
                 for body in reversed(handlers):
                     handler = (s.If(line, which, body, handler),) if handlers[1:] else body
-                if s.returns(self.body(node.finalbody)):
+                if s.returns(last := self.body(node.finalbody)):
                     return (s.Jump(line, "return", s.Unsupported(line, "`finally` returns")),)
                 tried = s.Try(line, self.body([*node.body, *node.orelse]), handler)
-                return (tried, *self.body(node.finalbody))
+                return (tried, *last)
             case ast.With():
                 unread = s.Unsupported(line, "what `with` opens is not read")
                 held = (

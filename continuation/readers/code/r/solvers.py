@@ -3,15 +3,7 @@
 from continuation.readers.code.calls import completed, matched
 from continuation.readers.code.evaluator import Evaluator
 from continuation.readers.code.standard import arrays
-from continuation.readers.code.values import (
-    Array,
-    Closure,
-    Input,
-    Pairs,
-    Solve,
-    Value,
-    objects,
-)
+from continuation.readers.code.values import Array, Closure, Input, Pairs, Solve, Value, objects
 
 _STEADY = frozenset(["steady", "stode"])
 SOLVERS = _STEADY | {"ode", "ode.1D", "lsoda", "lsodar", "lsode", "lsodes", "vode", "radau"}
